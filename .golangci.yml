@@ -89,15 +89,15 @@ linters:
 
         below-core:
           files:
-            - "${base-path}/internal/{catalog,cond,dialect,fault,introspect,lru,render,sqlscan,store}/**"
+            - "${base-path}/internal/{model,sql,store,util}/**"
             - "!$test"
           deny:
-            - { pkg: github.com/rowperm/rowperm/internal/core, desc: &upward imports run one way }
+            - { pkg: github.com/rowperm/rowperm/internal/engine/core, desc: &upward imports run one way }
             - { pkg: github.com/rowperm/rowperm/schema, desc: *upward }
             - { pkg: github.com/rowperm/rowperm/perms, desc: *upward }
 
         below-schema-and-perms:
-          files: ["${base-path}/internal/core/**", "!$test"]
+          files: ["${base-path}/internal/engine/core/**", "!$test"]
           deny:
             - { pkg: github.com/rowperm/rowperm/schema, desc: *upward }
             - { pkg: github.com/rowperm/rowperm/perms, desc: *upward }
@@ -105,7 +105,7 @@ linters:
         below-query-and-rbac:
           files:
             - "${base-path}/{schema,perms}/**"
-            - "${base-path}/internal/{catalog,cond,core,dialect,fault,introspect,lru,render,sqlscan,store}/**"
+            - "${base-path}/internal/{model,sql,store,engine,ddl,util}/**"
             - "!$test"
           deny:
             - { pkg: github.com/rowperm/rowperm/query, desc: *upward }
@@ -114,7 +114,7 @@ linters:
         below-tools:
           files:
             - "${base-path}/{schema,perms,query,rbac}/**"
-            - "${base-path}/internal/{catalog,cond,core,dialect,fault,introspect,lru,render,sqlscan,store}/**"
+            - "${base-path}/internal/{model,sql,store,engine,ddl,util}/**"
             - "!$test"
           deny:
             - { pkg: github.com/rowperm/rowperm/audit, desc: *upward }
@@ -126,7 +126,7 @@ linters:
         below-admin:
           files:
             - "${base-path}/{schema,perms,query,rbac,audit,doctor,httpguard,importer,policy}/**"
-            - "${base-path}/internal/{catalog,cond,core,dialect,fault,introspect,lru,render,sqlscan,store}/**"
+            - "${base-path}/internal/{model,sql,store,engine,ddl,util}/**"
             - "!$test"
           deny:
             - { pkg: github.com/rowperm/rowperm/admin, desc: *upward }
@@ -135,14 +135,14 @@ linters:
         few-dependencies:
           files:
             - "${base-path}/{schema,perms,query,rbac,httpguard}/*.go"
-            - "${base-path}/internal/{catalog,cond,core,dialect,fault,introspect,lru,render,sqlscan,store}/**"
+            - "${base-path}/internal/{model,sql,store,engine,ddl,util/lru}/**"
             - "!$test"
           list-mode: strict
           allow: [$gostd, github.com/Masterminds/squirrel, github.com/jackc/pgx/v5, github.com/rowperm/rowperm]
 
         # The reference is only a check on the product while it shares nothing with it.
         reference:
-          files: ["${base-path}/internal/reference/**", "!$test"]
+          files: ["${base-path}/internal/dev/reference/**", "!$test"]
           list-mode: strict
           allow: [$gostd]
 
@@ -151,9 +151,7 @@ linters:
             - $all
             - "!$test"
             - "!${base-path}/bench/**"
-            - "!${base-path}/internal/{conformance,testdb}/**"
+            - "!${base-path}/internal/dev/**"
             - "!**/*test/*.go"
           deny:
-            - { pkg: github.com/rowperm/rowperm/internal/conformance, desc: only for tests }
-            - { pkg: github.com/rowperm/rowperm/internal/reference, desc: only for tests }
-            - { pkg: github.com/rowperm/rowperm/internal/testdb, desc: only for tests }
+            - { pkg: github.com/rowperm/rowperm/internal/dev, desc: only for tests }

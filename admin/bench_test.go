@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/browser"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/browser"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )

@@ -8,7 +8,7 @@ import (
 	"net/http/httptest"
 
 	"github.com/rowperm/rowperm/admin"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )

@@ -11,7 +11,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/rowperm/rowperm/internal/hosts"
+	"github.com/rowperm/rowperm/internal/util/hosts"
 )
 
 // maxBody is the most bytes that a request may carry.

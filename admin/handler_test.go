@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm/admin"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm/audit"
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 // changeWidth is the most characters of a value in the log.

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
 func (c client) save(change string) reply {

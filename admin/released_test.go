@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/compat"
+	"github.com/rowperm/rowperm/internal/dev/compat"
 )
 
 func TestReleasedRoutes(t *testing.T) {
@@ -18,5 +18,5 @@ func TestReleasedRoutes(t *testing.T) {
 			routes = append(routes, "/"+name+" POST do="+form)
 		}
 	}
-	compat.Hold(t, "../internal/compat/testdata/routes.txt", routes)
+	compat.Hold(t, "../internal/dev/compat/testdata/routes.txt", routes)
 }

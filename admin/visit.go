@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
 )
 

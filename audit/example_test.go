@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/rowperm/rowperm/audit"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 	"github.com/rowperm/rowperm/schema"

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm/importer"
-	"github.com/rowperm/rowperm/internal/connect"
-	"github.com/rowperm/rowperm/internal/testdb"
-	"github.com/rowperm/rowperm/internal/testdb/server"
+	"github.com/rowperm/rowperm/internal/cli/connect"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )

@@ -6,7 +6,7 @@ import (
 	"log"
 
 	"github.com/rowperm/rowperm/doctor"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 )
 

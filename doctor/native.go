@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/native"
+	"github.com/rowperm/rowperm/internal/ddl/native"
 	"github.com/rowperm/rowperm/internal/store"
 )
 

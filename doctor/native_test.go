@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/doctor"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 )
 

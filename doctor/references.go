@@ -7,10 +7,10 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/dialect"
-	"github.com/rowperm/rowperm/internal/orphan"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/store/orphan"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/introspect"
-	"github.com/rowperm/rowperm/internal/registry"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/schema"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/httpguard"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 )
 

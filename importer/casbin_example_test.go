@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm/importer"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 )
 

@@ -3,7 +3,7 @@ package importer
 import (
 	"fmt"
 
-	"github.com/rowperm/rowperm/internal/digraph"
+	"github.com/rowperm/rowperm/internal/util/digraph"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/importer"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )

@@ -3,7 +3,7 @@ package perms
 import (
 	"context"
 
-	"github.com/rowperm/rowperm/internal/core"
+	"github.com/rowperm/rowperm/internal/engine/core"
 )
 
 // Batch runs work in one transaction, which commits only if work returns nil.

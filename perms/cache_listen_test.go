@@ -13,8 +13,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/testdb"
-	"github.com/rowperm/rowperm/internal/testdb/server"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )

@@ -6,10 +6,10 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/cond"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // Chmod sets a row's mode. It is for the owner, root, or a holder of the action chmod.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowperm/rowperm/internal/cond"
-	"github.com/rowperm/rowperm/internal/core"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/store"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rowperm/rowperm/internal/cond"
-	"github.com/rowperm/rowperm/internal/roles"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/model/roles"
 )
 
 // explainGrants notes each grant of the action that reaches the user, or nearly does.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 // Privilege is what [Grant] gives and [Revoke] takes: an action, on a target, to a subject.

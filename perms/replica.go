@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/fault"
-	"github.com/rowperm/rowperm/internal/introspect"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
 )

@@ -11,7 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 //go:embed policy.schema.json

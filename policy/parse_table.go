@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/schema"
 )
 

@@ -8,7 +8,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/policy"
 )
 

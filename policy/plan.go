@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/textfile"
+	"github.com/rowperm/rowperm/internal/util/textfile"
 	"github.com/rowperm/rowperm/schema"
 )
 

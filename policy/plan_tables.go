@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/introspect"
-	"github.com/rowperm/rowperm/internal/textfile"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/util/textfile"
 	"github.com/rowperm/rowperm/schema"
 )
 

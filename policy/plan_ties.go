@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/bulk"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/digraph"
-	"github.com/rowperm/rowperm/internal/introspect"
-	"github.com/rowperm/rowperm/internal/registry"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/textfile"
+	"github.com/rowperm/rowperm/internal/store/bulk"
+	"github.com/rowperm/rowperm/internal/store/registry"
+	"github.com/rowperm/rowperm/internal/util/digraph"
+	"github.com/rowperm/rowperm/internal/util/textfile"
 )
 
 func (p *plan) planTies(ctx context.Context) error {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rowperm/rowperm/internal/textfile"
+	"github.com/rowperm/rowperm/internal/util/textfile"
 	"github.com/rowperm/rowperm/schema"
 )
 

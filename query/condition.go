@@ -4,9 +4,9 @@ import (
 	"regexp"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/fault"
-	"github.com/rowperm/rowperm/internal/rewrite"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -46,7 +46,7 @@ func TestAgainstPlainStatements(t *testing.T) {
 // ordinary returns the scanner's corpus of everyday statements for an engine.
 func ordinary(t *testing.T, file string, dialect sqldb.Dialect) (samples []sample) {
 	t.Helper()
-	content, err := os.ReadFile("../internal/sqlscan/testdata/" + file)
+	content, err := os.ReadFile("../internal/sql/sqlscan/testdata/" + file)
 	check(t, err)
 	for line := range strings.Lines(string(content)) {
 		if line[0] != '#' && strings.Contains(line[:3], string(dialect[0])) {

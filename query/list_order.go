@@ -5,10 +5,10 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/dialect"
-	"github.com/rowperm/rowperm/internal/fault"
-	"github.com/rowperm/rowperm/internal/keyset"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/sql/keyset"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

@@ -1,7 +1,7 @@
 package query
 
 import (
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

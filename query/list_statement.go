@@ -9,12 +9,12 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/core"
-	"github.com/rowperm/rowperm/internal/dialect"
-	"github.com/rowperm/rowperm/internal/fault"
-	"github.com/rowperm/rowperm/internal/keyset"
-	"github.com/rowperm/rowperm/internal/rewrite"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/sql/keyset"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/sqldb"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // copyArguments is about how many values go into one INSERT of a CopyFrom.

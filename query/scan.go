@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // Scan runs the statement and reads its first row into dest. It suits a sum, or

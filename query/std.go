@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // StdConn is what *sql.DB, *sql.Conn and *sql.Tx have in common.

@@ -3,7 +3,7 @@ package rbac
 import (
 	"context"
 
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 )
 

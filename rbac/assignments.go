@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/dialect"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )

@@ -3,7 +3,7 @@ package rbac
 import (
 	"context"
 
-	"github.com/rowperm/rowperm/internal/snapshot"
+	"github.com/rowperm/rowperm/internal/store/snapshot"
 )
 
 // ownRole reports whether the item is only an organisation's name for a set of

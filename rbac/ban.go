@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 )
 

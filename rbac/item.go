@@ -5,8 +5,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // Admin is the built-in permission that makes its holder the administrator of

@@ -3,7 +3,7 @@ package rbac
 import (
 	"context"
 
-	"github.com/rowperm/rowperm/internal/core"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )

@@ -1,6 +1,6 @@
 package rbac
 
-import "github.com/rowperm/rowperm/internal/catalog"
+import "github.com/rowperm/rowperm/internal/model/catalog"
 
 // RuleKind says how a rule is evaluated without Go code. Each kind has a constructor, which describes it.
 type RuleKind string

@@ -7,8 +7,8 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/rowperm/rowperm/internal/testdb"
-	"github.com/rowperm/rowperm/internal/testdb/server"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rediscache"
 	"github.com/rowperm/rowperm/schema"

@@ -7,9 +7,9 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/fault"
-	"github.com/rowperm/rowperm/internal/introspect"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
 // integerColumn is the group, mode or status column.

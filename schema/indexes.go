@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/dialect"
-	"github.com/rowperm/rowperm/internal/render"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/sql/render"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

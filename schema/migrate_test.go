@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 	"strings"
 
-	"github.com/rowperm/rowperm/internal/native"
+	"github.com/rowperm/rowperm/internal/ddl/native"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
 )

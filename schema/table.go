@@ -2,7 +2,7 @@ package schema
 
 import (
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 // Table describes a table to [Protect]. Only Name is needed. Whatever is left

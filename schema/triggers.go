@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowperm/rowperm/internal/introspect"
-	"github.com/rowperm/rowperm/internal/orphan"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/store/orphan"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowperm/rowperm/internal/introspect"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
 func (p *plan) postgresTriggers(k keeper) []trigger {

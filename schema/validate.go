@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/fault"
-	"github.com/rowperm/rowperm/internal/introspect"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

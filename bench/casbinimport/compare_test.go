@@ -12,7 +12,7 @@ import (
 	rolemanager "github.com/casbin/casbin/v2/rbac/default-role-manager"
 
 	"github.com/rowperm/rowperm/importer"
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )

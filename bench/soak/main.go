@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rowperm/rowperm/internal/testdb/server"
+	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 )
 
 const mostClients = 256

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/connect"
+	"github.com/rowperm/rowperm/internal/cli/connect"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 	"github.com/rowperm/rowperm/schema"

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

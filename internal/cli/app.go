@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rowperm/rowperm/audit"
-	"github.com/rowperm/rowperm/internal/connect"
-	"github.com/rowperm/rowperm/internal/core"
+	"github.com/rowperm/rowperm/internal/cli/connect"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/sqldb"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/suggest"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 // secrets finds a password in a URL, a go-sql-driver DSN or a list of settings.

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rowperm/rowperm/importer"
-	"github.com/rowperm/rowperm/internal/connect"
+	"github.com/rowperm/rowperm/internal/cli/connect"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/core"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/perms"
 )
 

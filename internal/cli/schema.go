@@ -10,7 +10,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/doctor"
-	"github.com/rowperm/rowperm/internal/connect"
+	"github.com/rowperm/rowperm/internal/cli/connect"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rowperm/rowperm/internal/serve"
+	"github.com/rowperm/rowperm/internal/cli/serve"
 	"github.com/rowperm/rowperm/perms"
 )
 

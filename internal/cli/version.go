@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rowperm/rowperm/internal/catalog"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 // These are set by the linker in a release archive.

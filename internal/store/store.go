@@ -7,8 +7,8 @@ import (
 	"database/sql"
 	"time"
 
-	"github.com/rowperm/rowperm/internal/dialect"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/sqldb"
 )
 

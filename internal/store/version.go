@@ -5,8 +5,8 @@ import (
 	"crypto/rand"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/catalog"
-	"github.com/rowperm/rowperm/internal/fault"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // Home returns the schema that holds rowperm's tables, once it has checked that

@@ -1,0 +1,153 @@
+package native
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+// Step is one change. The steps of a plan must run in order, in one transaction.
+type Step struct {
+	// Table is empty for a step that serves all tables.
+	Table       string
+	Description string
+	SQL         []string
+}
+
+// Plan leads from what the database has to what is wanted.
+type Plan struct {
+	Steps    []Step
+	Warnings []Warning
+
+	site
+	has *found
+}
+
+// Installed reports whether the database has native policies.
+func Installed(ctx context.Context, s store.Store, home string) (bool, error) {
+	if s.Dialect.Name != sqldb.Postgres {
+		return false, nil
+	}
+	return s.One(ctx, []any{new(int64)}, "SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = CAST(? AS text)", siteOf(s.Dialect, home).schema)
+}
+
+// Install plans what is missing or out of date. With all, it plans the rest again too.
+func Install(ctx context.Context, s store.Store, home string, all bool) (*Plan, error) {
+	p, err := newPlan(ctx, s, home)
+	if err != nil {
+		return nil, err
+	}
+	wanted, err := compile(ctx, s, p.site, p.has)
+	if err != nil {
+		return nil, err
+	}
+	p.Warnings = wanted.warnings
+	if sum := digest(wanted.shared...); all || sum != p.has.sharedDigest {
+		p.add("", "install the functions that set and read the transaction's user",
+			append(wanted.shared, "COMMENT ON SCHEMA "+p.Quote(p.schema)+" IS "+p.Literal(sum))...)
+	}
+
+	var create []string
+	unused := slices.Clone(p.has.functions)
+	for _, function := range wanted.functions {
+		if all || !slices.Contains(p.has.functions, function.name) {
+			create = append(create, function.create...)
+		}
+		unused = slices.DeleteFunc(unused, func(name string) bool { return name == function.name })
+	}
+	p.add("", "install the functions for rules and new rows", create...)
+	for ref := range wanted.relations {
+		p.has.relation(ref)
+	}
+	for _, ref := range p.refs() {
+		if objects := wanted.relations[ref]; objects == nil {
+			p.release(ref)
+		} else if all || !p.has.relation(ref).matches(objects) {
+			p.secure(ref, objects)
+		}
+	}
+	for i, name := range unused {
+		unused[i] = "DROP FUNCTION IF EXISTS " + p.object(name)
+	}
+	p.add("", "drop the functions that are no longer used", unused...)
+	return p, nil
+}
+
+// Remove plans to take away all that [Install] makes.
+func Remove(ctx context.Context, s store.Store, home string) (*Plan, error) {
+	p, err := newPlan(ctx, s, home)
+	if err != nil {
+		return nil, err
+	}
+	for _, ref := range p.refs() {
+		p.release(ref)
+	}
+	if p.has.installed {
+		p.add("", "drop the functions that set and read the transaction's user",
+			"DROP FUNCTION IF EXISTS "+p.Qualify(home, "rowperm_set_user")+", "+p.Qualify(home, "rowperm_set_guest"),
+			"DROP SCHEMA "+p.Quote(p.schema)+" CASCADE")
+	}
+	return p, nil
+}
+
+func newPlan(ctx context.Context, s store.Store, home string) (*Plan, error) {
+	if s.Dialect.Name != sqldb.Postgres {
+		return nil, fault.New(rowperm.ErrInvalid, string(s.Dialect.Name), "only PostgreSQL has native policies")
+	}
+	at := siteOf(s.Dialect, home)
+	has, err := find(ctx, s, at)
+	return &Plan{site: at, has: has}, err
+}
+
+func (p *Plan) add(table, description string, statements ...string) {
+	if len(statements) > 0 {
+		p.Steps = append(p.Steps, Step{table, description, statements})
+	}
+}
+
+func (p *Plan) refs() []introspect.Ref {
+	return slices.SortedFunc(maps.Keys(p.has.relations), func(a, b introspect.Ref) int {
+		return cmp.Or(cmp.Compare(a.Schema, b.Schema), cmp.Compare(a.Name, b.Name))
+	})
+}
+
+func (r *foundRelation) matches(objects []object) bool {
+	names := slices.Concat(r.policies, r.triggers)
+	return r.secured && !r.disabled && len(names) == len(objects) &&
+		!slices.ContainsFunc(objects, func(o object) bool { return !slices.Contains(names, o.name) })
+}
+
+func (p *Plan) secure(ref introspect.Ref, objects []object) {
+	statements := append(p.drops(ref), "ALTER TABLE "+p.Qualify(ref.Schema, ref.Name)+" ENABLE ROW LEVEL SECURITY")
+	for _, o := range objects {
+		statements = append(statements, o.create...)
+	}
+	p.add(ref.Display(p.home), "install the policies of "+ref.Display(p.home), statements...)
+}
+
+// release leaves row security on if the application has policies of its own there.
+func (p *Plan) release(ref introspect.Ref) {
+	statements := p.drops(ref)
+	if len(statements) > 0 && !p.has.relation(ref).ownPolicies {
+		statements = append(statements, "ALTER TABLE "+p.Qualify(ref.Schema, ref.Name)+" DISABLE ROW LEVEL SECURITY")
+	}
+	p.add(ref.Display(p.home), "remove the policies of "+ref.Display(p.home), statements...)
+}
+
+func (p *Plan) drops(ref introspect.Ref) (statements []string) {
+	on := " ON " + p.Qualify(ref.Schema, ref.Name)
+	for _, name := range p.has.relation(ref).policies {
+		statements = append(statements, "DROP POLICY IF EXISTS "+p.Quote(name)+on)
+	}
+	for _, name := range p.has.relation(ref).triggers {
+		statements = append(statements, "DROP TRIGGER IF EXISTS "+p.Quote(name)+on)
+	}
+	return statements
+}

@@ -1,0 +1,172 @@
+package production
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	sq "github.com/Masterminds/squirrel"
+	"go.uber.org/goleak"
+
+	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/server"
+	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/perms"
+	"github.com/rowperm/rowperm/query"
+	"github.com/rowperm/rowperm/schema"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+// patience bounds a wait for something that is sure to happen.
+const patience = time.Minute
+
+func TestMain(m *testing.M) {
+	if operation := os.Getenv(clientOperation); operation != "" {
+		os.Exit(runAsClient(operation))
+	}
+	goleak.VerifyTestMain(m)
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// must unwraps a result: must(f())(t).
+func must[T any](value T, err error) func(testing.TB) T {
+	return func(t testing.TB) T {
+		t.Helper()
+		check(t, err)
+		return value
+	}
+}
+
+func eventually(t testing.TB, try func() error) {
+	t.Helper()
+	deadline := time.Now().Add(patience)
+	for err := try(); err != nil; err = try() {
+		if time.Now().After(deadline) {
+			t.Fatal(err)
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
+}
+
+func startPostgres(t testing.TB, settings ...string) *server.Postgres {
+	t.Helper()
+	pg, err := server.StartPostgres(settings...)
+	testdb.Keep(t, pg, err)
+	return pg
+}
+
+// host is a private server, or none for SQLite.
+type host struct {
+	*server.Process
+	adminURL    string
+	databaseURL func(name string) string
+}
+
+func eachHost(t *testing.T, test func(t *testing.T, h host)) {
+	t.Helper()
+	t.Run("sqlite", func(t *testing.T) { test(t, host{}) })
+	t.Run("postgres", func(t *testing.T) {
+		t.Parallel()
+		pg := startPostgres(t)
+		test(t, host{&pg.Process, pg.URL(), pg.DatabaseURL})
+	})
+	t.Run("mysql", func(t *testing.T) {
+		t.Parallel()
+		maria, err := server.StartMariaDB()
+		testdb.Keep(t, maria, err)
+		test(t, host{&maria.Process, maria.URL(), maria.DatabaseURL})
+	})
+}
+
+var databaseCount atomic.Int64
+
+func (h host) newDatabase(t testing.TB) *testdb.DB {
+	t.Helper()
+	if h.Process == nil {
+		return testdb.SQLite(t)
+	}
+	name := fmt.Sprint("db", databaseCount.Add(1))
+	testdb.Connect(t, h.adminURL).Run(t, "CREATE DATABASE "+name)
+	return testdb.Connect(t, h.databaseURL(name))
+}
+
+func wantNoConnectionHeld(t testing.TB, db *testdb.DB) {
+	t.Helper()
+	eventually(t, func() error {
+		held := db.SQL.Stats().InUse
+		if db.Pool != nil {
+			held += int(db.Pool.Stat().AcquiredConns())
+		}
+		if held > 0 {
+			return fmt.Errorf("%d connections never came back to the pool", held)
+		}
+		return nil
+	})
+}
+
+// openNotes protects three notes, of which user N alone may read note N.
+func openNotes(t testing.TB, db *testdb.DB) (*perms.Engine, *perms.User) {
+	t.Helper()
+	db.Script(t, `CREATE TABLE t_user (c_uid BIGINT PRIMARY KEY, c_group_memberships BIGINT NOT NULL DEFAULT 4);
+		INSERT INTO t_user (c_uid) VALUES (1), (2), (3);
+		CREATE TABLE notes (c_uid BIGINT PRIMARY KEY, body VARCHAR(50))`)
+	check(t, schema.Migrate(t.Context(), db.DB))
+	must(schema.Protect(t.Context(), db.DB, schema.Table{Name: "notes"}))(t)
+	db.Script(t, "INSERT INTO notes (c_uid, c_owner, c_unixperms, body) VALUES (1, 1, 448, 'a'), (2, 2, 448, 'b'), (3, 3, 448, 'c')")
+	engine := must(perms.Open(t.Context(), db.DB, perms.WithMaxAge(time.Hour), perms.WithTimeout(patience)))(t)
+	return engine, must(engine.Superuser(t.Context(), "test"))(t)
+}
+
+// keys returns the integers that a statement selects.
+func keys(ctx context.Context, db sqldb.DB, statement string, args ...any) ([]int64, error) {
+	s, err := store.On(db)
+	if err != nil {
+		return nil, err
+	}
+	return store.Column[int64](ctx, s, statement, args...)
+}
+
+func listed(ctx context.Context, user *perms.User, table string) ([]int64, error) {
+	var found []int64
+	listing := query.Listing{Select: sq.Select("c_uid").From(table)}
+	scan := func(row *query.Row) (key int64, err error) {
+		err = row.Scan(&key)
+		return key, err
+	}
+	for key, err := range query.Stream(ctx, user, listing, scan) {
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, key)
+	}
+	return found, nil
+}
+
+func wantListed(t testing.TB, user *perms.User, table string, want ...int64) {
+	t.Helper()
+	if got := must(listed(t.Context(), user, table))(t); !slices.Equal(got, want) {
+		t.Errorf("user %s lists %v in %s, want %v", user.ID(), got, table, want)
+	}
+}
+
+func wantRows(t testing.TB, db *testdb.DB, statement, want string) {
+	t.Helper()
+	if got := strings.Join(db.Strings(t, statement), " "); got != want {
+		t.Errorf("%s\n got %s\nwant %s", statement, got, want)
+	}
+}
+
+func readOf(table string, key, user int) perms.Privilege {
+	return perms.Privilege{To: perms.ToUser(user), Action: "read", On: perms.Row(table, key)}
+}

@@ -1,0 +1,48 @@
+package testdb_test
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rowperm/rowperm/internal/dev/testdb"
+)
+
+func TestMain(m *testing.M) { testdb.Main(m) }
+
+func TestEachDriverGetsAnEmptyDatabase(t *testing.T) {
+	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
+		db.LoadClassic(t) // It fails if its tables exist.
+		db.Run(t, "UPDATE t_user SET c_username = ? WHERE c_uid = ?", "baron", 2)
+
+		got := db.Another(t).Strings(t, "SELECT c_username, NULL FROM t_user WHERE c_uid > ? ORDER BY c_uid", 1)
+		if want := []string{"baron|NULL", "sakila|NULL"}; !slices.Equal(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	})
+}
+
+func TestMissingEnginesFailOnlyInCI(t *testing.T) {
+	for ci, want := range map[string]string{"": "--- SKIP", "true": "--- FAIL"} {
+		// With no PATH, neither mariadb-install-db nor docker is found.
+		child := exec.Command(os.Args[0], "-test.v", "-test.run=^TestEachDriverGetsAnEmptyDatabase$/^mysql$")
+		child.Env = []string{"PATH=" + t.TempDir(), "CI=" + ci}
+		output, err := child.CombinedOutput()
+		if (err != nil) != (ci == "true") || !strings.Contains(string(output), want) {
+			t.Errorf("CI=%s: %v\n%s", ci, err, output)
+		}
+	}
+}
+
+func ExampleTempSQLite() {
+	db, remove := testdb.TempSQLite(testdb.Classic)
+	defer remove()
+
+	var users int
+	err := db.SQL.QueryRow("SELECT count(*) FROM t_user").Scan(&users)
+	fmt.Println(users, err)
+	// Output: 3 <nil>
+}

@@ -1,0 +1,185 @@
+package core
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/store/snapshot"
+)
+
+// MaxBatch is the most users that one call loads, and the most rows that one call checks.
+const MaxBatch = 100_000
+
+// Request is what the options of one load set.
+type Request struct {
+	Org string
+	// Outside is added to what the engine's source gives.
+	Outside Outside
+}
+
+// With returns a copy that holds both. The attributes of more win.
+func (o Outside) With(more Outside) Outside {
+	both := Outside{Roles: slices.Concat(o.Roles, more.Roles), Groups: slices.Concat(o.Groups, more.Groups)}
+	if len(o.Attributes)+len(more.Attributes) > 0 {
+		both.Attributes = map[string]string{}
+		maps.Copy(both.Attributes, o.Attributes)
+		maps.Copy(both.Attributes, more.Attributes)
+	}
+	return both
+}
+
+// Load loads users in one round trip, in the order of their IDs.
+func (e *Engine) Load(ctx context.Context, ids []any, request Request) ([]*User, error) {
+	if err := e.Check(); err != nil {
+		return nil, err
+	}
+	if len(ids) > MaxBatch {
+		return nil, fault.New(rowperm.ErrLimit, "", "at most %d users can be loaded at once", MaxBatch)
+	}
+	loadedAt := e.Now()
+	users := make([]*facts, len(ids))
+	for i, id := range ids {
+		users[i] = &facts{request: request, outside: request.Outside, loadedAt: loadedAt}
+		if err := e.askSource(ctx, id, users[i]); err != nil {
+			return nil, err
+		}
+	}
+	return e.load(ctx, request.Org, ids, users, true)
+}
+
+// Guest returns a user who is not signed in.
+func (e *Engine) Guest(ctx context.Context, request Request) (*User, error) {
+	return e.loadRowless(ctx, &facts{request: request, guest: true})
+}
+
+// Superuser returns root without a row, under a name for the audit log.
+func (e *Engine) Superuser(ctx context.Context, name string, request Request) (*User, error) {
+	if err := catalog.CheckName("superuser", name); err != nil {
+		return nil, err
+	}
+	return e.loadRowless(ctx, &facts{request: request, superuser: true, username: name, memberships: rowperm.GroupRoot})
+}
+
+func (e *Engine) loadRowless(ctx context.Context, f *facts) (*User, error) {
+	if err := e.Check(); err != nil {
+		return nil, err
+	}
+	if len(f.request.Outside.Roles)+len(f.request.Outside.Groups) > 0 {
+		return nil, fault.Invalid("only a signed-in user can be given roles or groups from outside")
+	}
+	f.outside, f.loadedAt = f.request.Outside, e.Now()
+	return first(e.load(ctx, f.request.Org, nil, []*facts{f}, true))
+}
+
+func first(users []*User, err error) (*User, error) {
+	if err != nil {
+		return nil, err
+	}
+	return users[0], nil
+}
+
+func (e *Engine) askSource(ctx context.Context, id any, f *facts) error {
+	source := e.shared.config.Source
+	if source == nil {
+		return nil
+	}
+	canonical, err := canonicalID(e.shared.policy.Load().Users, id)
+	if err != nil {
+		return err
+	}
+	more, err := source(ctx, canonical, f.request.Org)
+	if err != nil {
+		return &rowperm.Error{Kind: rowperm.ErrNoUser, Name: canonical, Detail: "the outside source failed", Cause: err}
+	}
+	f.outside = more.With(f.outside)
+	return nil
+}
+
+// load fills in the users from the database. Ids is empty for a guest or a superuser.
+func (e *Engine) load(ctx context.Context, org string, ids []any, users []*facts, mayBeCached bool) ([]*User, error) {
+	if org != "" && catalog.CheckName("organisation", org) != nil {
+		return nil, fault.New(rowperm.ErrUnknownOrg, org, "no such organisation")
+	}
+	request := snapshot.Request{Org: org}
+	for _, f := range users {
+		request.Groups = append(request.Groups, f.outside.Groups...)
+	}
+	var cache *lookup
+	if mayBeCached {
+		cache = e.lookUp(request, ids, users)
+	}
+	var err error
+	policy, records, cached := cache.find(ctx)
+	if !cached {
+		if policy, records, err = e.read(ctx, request, ids); err != nil {
+			return nil, err
+		}
+	}
+	byUser, named := sortRecords(policy.Shared.Users, records)
+
+	loaded := make([]*User, len(users))
+	for i, f := range users {
+		f.policy = policy
+		if len(ids) > 0 {
+			if f.id, err = canonicalID(policy.Shared.Users, ids[i]); err != nil {
+				return nil, err
+			}
+			if err := f.absorb(byUser[f.id]); err != nil {
+				return nil, err
+			}
+		}
+		if err := f.addOutside(named); err != nil {
+			return nil, err
+		}
+		f.settle()
+		loaded[i] = &User{engine: e, facts: f}
+	}
+	if !cached {
+		cache.keep(ctx, policy, records)
+	}
+	return loaded, nil
+}
+
+// Reload loads the user afresh, asking the outside source again.
+func (u *User) Reload(ctx context.Context, request Request) (*User, error) {
+	if err := u.Check(); err != nil {
+		return nil, err
+	}
+	fresh := u.blank(request, request.Outside, u.engine.Now())
+	if u.facts.id != "" {
+		if err := u.engine.askSource(ctx, u.facts.id, fresh); err != nil {
+			return nil, err
+		}
+	}
+	return u.reread(ctx, fresh)
+}
+
+// refresh rereads what the database says. The user gets no younger, since the outside facts do not.
+func (u *User) refresh(ctx context.Context) (*User, error) {
+	return u.reread(ctx, u.blank(u.facts.request, u.facts.outside, u.facts.loadedAt))
+}
+
+func (u *User) blank(request Request, outside Outside, loadedAt time.Time) *facts {
+	f := &facts{request: request, outside: outside, loadedAt: loadedAt, guest: u.facts.guest, superuser: u.facts.superuser}
+	if f.superuser {
+		f.username, f.memberships = u.facts.username, rowperm.GroupRoot
+	}
+	return f
+}
+
+func (u *User) reread(ctx context.Context, f *facts) (*User, error) {
+	var ids []any
+	if u.facts.id != "" {
+		ids = []any{u.facts.id}
+	}
+	fresh, err := first(u.engine.load(ctx, f.request.Org, ids, []*facts{f}, false))
+	if err == nil {
+		fresh.batch = u.batch
+	}
+	return fresh, err
+}

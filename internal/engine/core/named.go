@@ -1,0 +1,124 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/model/roles"
+)
+
+// Has reports whether the user holds a role or permission. It does not allocate unless a rule is involved.
+func (s Standing) Has(name string, params map[string]any) (bool, error) {
+	item, err := s.User.Policy().Item(name)
+	if err != nil {
+		return false, err
+	}
+	return s.has(item, params, false)
+}
+
+// HoldsOutright reports whether the user holds an item whatever the row or the parameters.
+func (s Standing) HoldsOutright(item *roles.Item) bool {
+	_, plain := s.closure.Reaches(item)
+	return plain && !s.Suspended(item)
+}
+
+// has is Has. InValues is set while a rule that reads values is being evaluated, to stop it from reading itself.
+func (s Standing) has(item *roles.Item, params map[string]any, inValues bool) (bool, error) {
+	reached, plain := s.closure.Reaches(item)
+	if !reached || s.Suspended(item) {
+		return false, nil
+	}
+	if plain {
+		return true, nil
+	}
+	path, err := s.closure.Path(item, func(ruled *roles.Item) (bool, error) { return s.passes(ruled, params, inValues) })
+	return path != nil, err
+}
+
+// Values lists, in order, what follows the prefix in the names of the held items that declare it.
+func (s Standing) Values(prefix string) ([]string, error) { return s.values(prefix, false) }
+
+func (s Standing) values(prefix string, inValues bool) ([]string, error) {
+	values := []string{}
+	for _, items := range [][]*roles.Item{s.closure.Plain, s.closure.Ruled} {
+		for _, item := range items {
+			if item.Prefix == "" || item.Prefix != prefix {
+				continue
+			}
+			held, err := s.has(item, nil, inValues)
+			if err != nil {
+				return nil, err
+			}
+			if value, ok := strings.CutPrefix(item.Name, prefix); ok && held {
+				values = append(values, value)
+			}
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values), nil
+}
+
+// passes evaluates an item's rule without a row: by its Go form, or else with parameters in place of columns.
+func (s Standing) passes(item *roles.Item, params map[string]any, inValues bool) (bool, error) {
+	if check := s.User.engine.shared.config.Rules[item.Rule]; check != nil {
+		ok, err := check(s.User, item.Name, params)
+		if err != nil {
+			return false, &rowperm.Error{Kind: rowperm.ErrRule, Name: item.Rule, Cause: err}
+		}
+		return ok, nil
+	}
+	rule := s.User.Policy().Shared.Rules[item.Rule]
+	if rule.Column == "" && rule.Param == "" {
+		return false, fault.New(rowperm.ErrRule, item.Rule, "it has no Go form: bind one with perms.WithRule")
+	}
+	given, isSet, err := parameter(rule, params)
+	if err != nil || !isSet {
+		return false, err
+	}
+	switch rule.Kind {
+	case catalog.RuleColumnIsUser, catalog.RuleParamIsUser:
+		return given != "" && given == s.User.ID(), nil
+	case catalog.RuleColumnIsAttribute:
+		value, set, err := s.attribute(rule, rule.Attribute)
+		return set && given == value, err
+	case catalog.RuleColumnInValues:
+		if inValues {
+			return false, fault.New(rowperm.ErrRule, rule.Name, "a value cannot depend on a rule that reads values")
+		}
+		values, err := s.values(rule.Prefix, true)
+		return slices.Contains(values, given), err
+	default:
+		return false, fault.New(rowperm.ErrRule, rule.Name, "%q is not a kind of rule", rule.Kind)
+	}
+}
+
+// parameter spells the parameter that a declared rule compares. Nil stands for NULL.
+func parameter(rule catalog.Rule, params map[string]any) (text string, set bool, err error) {
+	name := cmp.Or(rule.Param, rule.Column)
+	value, given := params[name]
+	if !given {
+		return "", false, fault.New(rowperm.ErrRule, rule.Name, "it needs the parameter %q", name)
+	}
+	if value == nil {
+		return "", false, nil
+	}
+	if text, err = catalog.IDText(value); err != nil {
+		return "", false, &rowperm.Error{Kind: rowperm.ErrRule, Name: rule.Name, Detail: "parameter " + strconv.Quote(name), Cause: err}
+	}
+	return text, true, nil
+}
+
+// attribute tells an attribute that is NULL, which passes nothing, from one that nobody declared, which is an error.
+func (s Standing) attribute(rule catalog.Rule, name string) (text string, set bool, err error) {
+	f := s.User.facts
+	if _, known := f.attributes[name]; !known && f.id != "" {
+		return "", false, fault.New(rowperm.ErrRule, rule.Name, "the user has no attribute %q", name)
+	}
+	text, set = s.User.Attribute(name)
+	return text, set, nil
+}

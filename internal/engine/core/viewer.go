@@ -1,0 +1,202 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/model/roles"
+	"github.com/rowperm/rowperm/internal/store/snapshot"
+)
+
+var checkTime = &cond.Value{Kind: catalog.Int, Clock: true}
+
+// Viewer presents a loaded user to cond.Decide, for one decision. It hands out
+// the same value each time it is asked for it, so that each is bound once.
+type Viewer struct {
+	Standing
+	onTable bool
+
+	scalars      []*cond.Value
+	groups, mask *cond.Value
+	subjects     *cond.Value
+	ruleExprs    map[string]cond.Expr
+}
+
+// Viewer returns a viewer for deciding an action.
+func (s Standing) Viewer(action catalog.Action) *Viewer {
+	return &Viewer{Standing: s, onTable: action.OnTable}
+}
+
+// Root implements [cond.Viewer].
+func (v *Viewer) Root() cond.Expr { return cond.Const(v.User.IsRoot()) }
+
+// SignedIn implements [cond.Viewer].
+func (v *Viewer) SignedIn() cond.Expr { return cond.Const(!v.User.IsGuest()) }
+
+// Banned implements [cond.Viewer].
+func (v *Viewer) Banned() cond.Expr { return cond.Const(v.banned) }
+
+// HasOrg implements [cond.Viewer].
+func (v *Viewer) HasOrg() cond.Expr { return cond.Const(v.User.Org() != "") }
+
+// InOrg implements [cond.Viewer].
+func (v *Viewer) InOrg(column catalog.Column) cond.Expr { return v.holds(column, v.User.Org()) }
+
+// Is implements [cond.Viewer].
+func (v *Viewer) Is(column catalog.Column) cond.Expr { return v.holds(column, v.User.ID()) }
+
+func (v *Viewer) holds(column catalog.Column, text string) cond.Expr {
+	arg, fits := column.Kind.Arg(text)
+	if text == "" || !fits {
+		return cond.False
+	}
+	return cond.Equals{Column: column.Name, Value: v.scalar(column.Kind, arg)}
+}
+
+func (v *Viewer) scalar(kind catalog.Kind, arg any) *cond.Value {
+	for _, value := range v.scalars {
+		if value.Kind == kind && value.Arg == arg {
+			return value
+		}
+	}
+	value := &cond.Value{Kind: kind, Arg: arg}
+	v.scalars = append(v.scalars, value)
+	return value
+}
+
+// InGroup implements [cond.Viewer].
+func (v *Viewer) InGroup(column string) cond.Expr {
+	f := v.User.facts
+	if len(f.groups) == 0 {
+		return cond.False
+	}
+	if v.groups == nil {
+		v.groups = cond.IntList(f.groups)
+		if f.memberships != 0 {
+			v.mask = &cond.Value{Kind: catalog.Int, Arg: int64(f.memberships)}
+		}
+	}
+	return cond.InGroups{Column: column, Groups: v.groups, Mask: v.mask}
+}
+
+// WideToClass implements [cond.Viewer].
+func (v *Viewer) WideToClass(table *catalog.Table, action string, effect catalog.Effect, class string) cond.Expr {
+	for _, layer := range v.User.Policy().Layers() {
+		if layer.Grants[snapshot.GrantKey{Table: table.Name, Action: action, Effect: effect}][class] > v.Now {
+			return cond.True
+		}
+	}
+	return cond.False
+}
+
+// WideToUser implements [cond.Viewer].
+func (v *Viewer) WideToUser(table *catalog.Table, action string, effect catalog.Effect) cond.Expr {
+	var ruled []*roles.Item
+	for _, layer := range v.User.Policy().Layers() {
+		grants := layer.Grants[snapshot.GrantKey{Table: table.Name, Action: action, Effect: effect}]
+		if len(grants) == 0 {
+			continue
+		}
+		if v.anyInForce(grants, v.User.facts.subjects) || v.anyInForce(grants, v.plainSubjects(effect)) {
+			return cond.True
+		}
+		for _, item := range v.closure.Ruled {
+			if grants[item.Subject] > v.Now && v.counts(item, effect) {
+				ruled = append(ruled, item)
+			}
+		}
+	}
+	return v.HoldsAny(table, ruled)
+}
+
+func (v *Viewer) anyInForce(grants map[string]int64, sorted []string) bool {
+	if len(sorted) <= len(grants) {
+		return slices.ContainsFunc(sorted, func(subject string) bool { return grants[subject] > v.Now })
+	}
+	for subject, expiry := range grants {
+		if _, found := slices.BinarySearch(sorted, subject); found && expiry > v.Now {
+			return true
+		}
+	}
+	return false
+}
+
+// counts reports whether grants to a held item apply. A ban never lifts a deny.
+func (v *Viewer) counts(item *roles.Item, effect catalog.Effect) bool {
+	return effect == catalog.Deny || !v.Suspended(item)
+}
+
+func (v *Viewer) plainSubjects(effect catalog.Effect) []string {
+	if effect == catalog.Deny || !v.banned {
+		return v.closure.Subjects
+	}
+	var subjects []string
+	for _, item := range v.closure.Plain {
+		if !v.Suspended(item) {
+			subjects = append(subjects, item.Subject)
+		}
+	}
+	slices.Sort(subjects)
+	return subjects
+}
+
+// RowGrants implements [cond.Viewer].
+func (v *Viewer) RowGrants(table *catalog.Table, effect catalog.Effect, classes []string) cond.Granted {
+	subjects := slices.Concat(classes, v.User.facts.subjects, v.plainSubjects(effect))
+	granted := cond.Granted{Now: checkTime}
+	for _, c := range v.ruledCases(table, effect) {
+		subjects = append(subjects, c.Subjects.Texts...)
+		if !cond.Is(c.When, cond.True) {
+			granted.Cases = append(granted.Cases, c)
+		}
+	}
+	if len(subjects) == 0 {
+		return granted
+	}
+	if v.subjects == nil || !slices.Equal(v.subjects.Texts, subjects) {
+		v.subjects = cond.TextList(subjects)
+	}
+	granted.Subjects = v.subjects
+	if org := v.User.Org(); org != "" {
+		granted.Org = v.scalar(catalog.Text, org)
+	}
+	return granted
+}
+
+// ruledCases groups the items that depend on rules by the condition they depend on.
+func (v *Viewer) ruledCases(table *catalog.Table, effect catalog.Effect) []cond.Case {
+	var cases []cond.Case
+	position, size := map[*roles.Formula]int{}, 0
+	for _, item := range v.closure.Ruled {
+		if !v.counts(item, effect) {
+			continue
+		}
+		formula, err := v.closure.Formula(item)
+		if i, known := position[formula]; known && err == nil {
+			if i >= 0 {
+				cases[i].Subjects.Texts = append(cases[i].Subjects.Texts, item.Subject)
+			}
+			continue
+		}
+		if err == nil {
+			when := FormulaExpr(formula, func(rule string) cond.Expr { return v.RuleOnObjectGrant(table, effect, rule) })
+			if position[formula] = -1; cond.Is(when, cond.False) {
+				continue
+			}
+			position[formula], cases = len(cases), append(cases, cond.Case{Subjects: cond.TextList([]string{item.Subject}), When: when})
+			if !cond.Is(when, cond.True) {
+				size += formula.Size
+			}
+			if size > roles.MaxFormula {
+				err = fault.New(rowperm.ErrLimit, table.Name, "the user's roles come to more than %d rule tests on the table", roles.MaxFormula)
+			}
+		}
+		if err != nil {
+			return []cond.Case{{Subjects: cond.TextList([]string{item.Subject}), When: cond.Unknown{Err: err}}}
+		}
+	}
+	return cases
+}

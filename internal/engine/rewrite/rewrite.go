@@ -1,0 +1,107 @@
+// Package rewrite puts a user's conditions into a statement.
+//
+// It works in three steps, of which the first two are cached. A plan, made from
+// the text and the tables' definitions, lists the decisions that are needed and
+// where each goes. A template is the plan written out for decisions of certain
+// shapes. Binding fills it with the caller's arguments and one user's values.
+package rewrite
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/sqlscan"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+// Request is a statement to guard.
+type Request struct {
+	Text string
+	Args []any
+	// Built says that squirrel wrote the text.
+	Built bool
+	// Actions, if any, replace read, write or delete on the statement's main table.
+	Actions []string
+	// Flags are the placeholders that stand for an action's outcome on that table's row.
+	Flags []Flag
+}
+
+var syntaxes = map[sqldb.Dialect]sqlscan.Syntax{
+	sqldb.Postgres: sqlscan.Postgres, sqldb.SQLite: sqlscan.SQLite, sqldb.MySQL: sqlscan.MySQL,
+}
+
+// Statement returns the guarded SQL and its arguments.
+func Statement(user *core.User, request Request) (string, []any, error) {
+	standing, err := user.Standing()
+	if err != nil {
+		return "", nil, err
+	}
+	if request, err = expandNamedArgs(request); err != nil {
+		return "", nil, err
+	}
+	cache := core.Attached(user.Engine(), newCache)
+	p, err := cache.plan(user, request)
+	if err != nil {
+		return "", nil, err
+	}
+	if p.publicTarget != nil && !user.IsRoot() {
+		return "", nil, fault.New(rowperm.ErrForbidden, p.publicTarget.Name,
+			"only root may write to a public table; protect it, to say who else may")
+	}
+	args, err := positional(p.stmt, request.Args)
+	if err != nil {
+		return "", nil, err
+	}
+
+	stamps := make([]stamp, len(p.inserts))
+	for i, in := range p.inserts {
+		if err := (creator{standing, in.table, args}).check(in); err != nil {
+			return "", nil, err
+		}
+		stamps[i], args = newStamp(user, in.table, args)
+	}
+	decisions := make([]*cond.Decision, len(p.needs))
+	for i, need := range p.needs {
+		if decisions[i], err = standing.Decide(need.table, need.action); err != nil {
+			return "", nil, err
+		}
+	}
+	template, err := cache.template(p, decisions, stamps)
+	if err != nil {
+		return "", nil, err
+	}
+	return template.SQL, template.Bind(args, standing.Now, decisions...), nil
+}
+
+func analyse(user *core.User, request Request) (*plan, error) {
+	d := user.Store().Dialect
+	find := tableFinder(user.Policy(), d.Name)
+	input := sqlscan.Input{
+		Syntax: syntaxes[d.Name], Text: request.Text, Args: len(request.Args), Built: request.Built,
+		HasColumn: func(schema, name, column string) bool {
+			table, found := find(schema, name)
+			return found && slices.ContainsFunc(table.Columns, func(known string) bool { return sameButForCase(known, column) })
+		},
+	}
+	stmt, err := sqlscan.Scan(input)
+	if err == nil {
+		if input.Text = qualifyDistantTables(stmt, user.Policy(), d, find); input.Text != stmt.Text {
+			stmt, err = sqlscan.Scan(input)
+		}
+	}
+	if refusal := (*sqlscan.Error)(nil); errors.As(err, &refusal) && refusal.Limit {
+		return nil, &rowperm.Error{Kind: rowperm.ErrRefused, Detail: err.Error(), Cause: rowperm.ErrLimit}
+	}
+	if err != nil {
+		return nil, refused("", "%v", err)
+	}
+	p, err := newPlan(stmt, d, find, request.Actions)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.addFlags(request)
+}

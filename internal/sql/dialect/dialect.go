@@ -1,0 +1,149 @@
+// Package dialect holds the differences between databases, as data.
+package dialect
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+// Dialect describes one kind of database. In its patterns, %s stands for an expression.
+type Dialect struct {
+	Name sqldb.Dialect
+	// Numbered starts a numbered placeholder. It is empty if they go by position only.
+	Numbered string
+	// ForUpdate and ForShare end a SELECT that locks its rows, or only keeps them from being deleted.
+	ForUpdate, ForShare string
+	// TextOf spells any value as text, to be read back or put in JSON.
+	TextOf string
+	// ExactOf spells any value as text that compares byte by byte, whatever the column's collation.
+	ExactOf string
+	// LooseText is set if = on text may ignore case or padding, or coerce it to a number.
+	LooseText bool
+	// NullInt is a NULL that makes a UNION's column an integer.
+	NullInt string
+	// JSONArray builds a JSON array, as text, from a list of expressions.
+	JSONArray string
+	// Casts gives a parameter the type of a kind, where the database would otherwise guess it.
+	Casts map[catalog.Kind]string
+	// InList follows an expression, and tests it against a list encoded by [Dialect.List].
+	InList map[catalog.Kind]string
+	// GrantKey is the column of rowperm_row_grants that holds a key of each kind.
+	GrantKey map[catalog.Kind]string
+	// Home selects the schema that holds rowperm's tables, if they exist.
+	Home string
+	// SearchPath selects the schemas in which an unqualified table name is looked for, in order.
+	SearchPath string
+
+	quote       string
+	listBraces  [2]string
+	listElement func(string) string
+	literal     func(string) string
+}
+
+// For returns the description of a dialect.
+func For(name sqldb.Dialect) (*Dialect, error) {
+	switch name {
+	case sqldb.Postgres:
+		return &postgres, nil
+	case sqldb.SQLite:
+		return &sqlite, nil
+	case sqldb.MySQL:
+		return &mysql, nil
+	}
+	return nil, fault.New(rowperm.ErrInvalid, string(name), "not a supported dialect")
+}
+
+// Quote quotes an identifier.
+func (d *Dialect) Quote(name string) string {
+	return d.quote + strings.ReplaceAll(name, d.quote, d.quote+d.quote) + d.quote
+}
+
+// Qualify quotes a table's name, with its schema unless that is empty.
+func (d *Dialect) Qualify(schema, relation string) string {
+	if schema == "" {
+		return d.Quote(relation)
+	}
+	return d.Quote(schema) + "." + d.Quote(relation)
+}
+
+// Literal spells text as a constant that reads the same under every session
+// setting, and holds no character that could be taken for a placeholder.
+func (d *Dialect) Literal(text string) string {
+	if strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`'\?$@`, r) }) {
+		return d.literal(text)
+	}
+	return "'" + text + "'"
+}
+
+// Fill puts an expression into one of the dialect's patterns.
+func Fill(pattern, expression string) string {
+	if pattern == "" {
+		return expression
+	}
+	return strings.ReplaceAll(pattern, "%s", expression)
+}
+
+// List encodes texts as one argument, so that no parameter limit is ever hit.
+func (d *Dialect) List(texts []string) string {
+	var b strings.Builder
+	b.WriteString(d.listBraces[0])
+	for i, text := range texts {
+		if i > 0 {
+			b.WriteByte(',')
+		}
+		b.WriteString(d.listElement(text))
+	}
+	b.WriteString(d.listBraces[1])
+	return b.String()
+}
+
+// IntList encodes integers as one argument.
+func (d *Dialect) IntList(numbers []int64) string {
+	list := append(make([]byte, 0, 2+4*len(numbers)), d.listBraces[0]...)
+	for i, n := range numbers {
+		if i > 0 {
+			list = append(list, ',')
+		}
+		list = strconv.AppendInt(list, n, 10)
+	}
+	return string(append(list, d.listBraces[1]...))
+}
+
+// KeyList encodes canonical IDs of one kind as one argument.
+func (d *Dialect) KeyList(kind catalog.Kind, ids []string) string {
+	if kind == catalog.Int {
+		return d.listBraces[0] + strings.Join(ids, ",") + d.listBraces[1]
+	}
+	return d.List(ids)
+}
+
+// Rebind turns each ? outside quotes into the dialect's own placeholder. It is for
+// rowperm's own statements, which have no comments or backslashes.
+func (d *Dialect) Rebind(sql string) string {
+	if d.Name != sqldb.Postgres {
+		return sql
+	}
+	var b strings.Builder
+	var quote byte
+	count := 0
+	for i := range len(sql) {
+		c := sql[i]
+		switch {
+		case quote == 0 && c == '?':
+			count++
+			b.WriteString(d.Numbered + strconv.Itoa(count))
+			continue
+		case quote == 0 && (c == '\'' || c == '"'):
+			quote = c
+		case c == quote:
+			quote = 0
+		}
+		b.WriteByte(c)
+	}
+	return b.String()
+}

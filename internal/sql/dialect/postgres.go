@@ -1,0 +1,45 @@
+package dialect
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+
+var postgres = Dialect{
+	Name:      sqldb.Postgres,
+	Numbered:  "$",
+	ForUpdate: " FOR UPDATE",
+	ForShare:  " FOR KEY SHARE",
+	TextOf:    "CAST(%s AS text)",
+	ExactOf:   "CAST(%s AS text)",
+	NullInt:   "CAST(NULL AS bigint)",
+	JSONArray: "CAST(json_build_array(%s) AS text)",
+	Casts: map[catalog.Kind]string{
+		catalog.Int: "CAST(%s AS bigint)", catalog.UUID: "CAST(%s AS uuid)", catalog.Text: "CAST(%s AS text)",
+	},
+	InList: map[catalog.Kind]string{
+		catalog.Int:  " = ANY(CAST(%s AS bigint[]))",
+		catalog.UUID: " = ANY(CAST(%s AS uuid[]))",
+		catalog.Text: " = ANY(CAST(%s AS text[]))",
+	},
+	GrantKey: map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_uuid", catalog.Text: "key_text"},
+	Home: `SELECT CAST(n.nspname AS text) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+		WHERE c.oid = to_regclass('rowperm_migrations')`,
+	SearchPath: "SELECT CAST(unnest(current_schemas(false)) AS text)",
+
+	quote:       `"`,
+	listBraces:  [2]string{"{", "}"},
+	listElement: func(text string) string { return `"` + arrayEscapes.Replace(text) + `"` },
+	literal: func(text string) string {
+		var b strings.Builder
+		for _, r := range text {
+			fmt.Fprintf(&b, `\U%08X`, r)
+		}
+		return "E'" + b.String() + "'"
+	},
+}

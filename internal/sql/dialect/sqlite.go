@@ -1,0 +1,36 @@
+package dialect
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+const inJSONEach = " IN (SELECT value FROM json_each(%s))"
+
+var sqlite = Dialect{
+	Name:       sqldb.SQLite,
+	Numbered:   "?",
+	TextOf:     "CAST(%s AS TEXT)",
+	ExactOf:    "CAST(%s AS TEXT) COLLATE BINARY",
+	LooseText:  true,
+	NullInt:    "NULL",
+	JSONArray:  "json_array(%s)",
+	InList:     map[catalog.Kind]string{catalog.Int: inJSONEach, catalog.UUID: inJSONEach, catalog.Text: inJSONEach},
+	GrantKey:   map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_text", catalog.Text: "key_text"},
+	Home:       "SELECT 'main' FROM sqlite_master WHERE type = 'table' AND name = 'rowperm_migrations'",
+	SearchPath: "SELECT name FROM pragma_database_list WHERE name <> 'temp' ORDER BY seq",
+
+	// SQLite reads an unknown name in double quotes as a string; in backticks it is an error.
+	quote:       "`",
+	listBraces:  [2]string{"[", "]"},
+	listElement: jsonString,
+	literal:     func(text string) string { return fmt.Sprintf("CAST(X'%X' AS TEXT)", text) },
+}
+
+func jsonString(text string) string {
+	encoded, _ := json.Marshal(text) //nolint:errchkjson // A string always encodes.
+	return string(encoded)
+}

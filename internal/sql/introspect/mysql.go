@@ -1,0 +1,48 @@
+package introspect
+
+import (
+	"context"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/store"
+)
+
+func mysqlReader() reader {
+	return reader{
+		relation: `SELECT table_schema, table_name, IF(table_type LIKE '%VIEW', 'view', 'table')
+			FROM information_schema.tables WHERE table_schema = ? AND table_name = ?`,
+		relations: `SELECT table_name FROM information_schema.tables WHERE table_schema = ? AND table_type <> 'SEQUENCE'`,
+		columns: `SELECT column_name, column_type, data_type, is_nullable = 'NO', COALESCE(column_default, ''),
+				COALESCE(generation_expression, '') <> '', column_comment
+			FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position`,
+		indexes: `SELECT index_name, COALESCE(column_name, ''), index_name = 'PRIMARY', non_unique = 0, 0
+			FROM information_schema.statistics WHERE table_schema = ? AND table_name = ? ORDER BY index_name, seq_in_index`,
+		classify: classifyMySQL,
+		finish: func(ctx context.Context, s store.Store, relation *Relation) error {
+			_, err := s.One(ctx, []any{&relation.NoRollback}, `SELECT COALESCE(e.transactions, '') <> 'YES'
+				FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
+				WHERE t.table_schema = ? AND t.table_name = ?`, relation.Schema, relation.Name)
+			return err
+		},
+		triggers: func(ctx context.Context, s store.Store, schema string) ([]Trigger, error) {
+			return readTriggers(ctx, s, `SELECT trigger_name, event_object_schema, event_object_table, 0, ''
+				FROM information_schema.triggers WHERE event_object_schema = ? ORDER BY trigger_name`, schema)
+		},
+	}
+}
+
+func classifyMySQL(column *Column, baseType string) {
+	signedBits := map[string]int{"tinyint": 7, "smallint": 15, "mediumint": 23, "int": 31, "bigint": 63}
+	switch baseType {
+	case "tinyint", "smallint", "mediumint", "int", "bigint":
+		column.Kind, column.Bits = catalog.Int, signedBits[baseType]
+		if strings.Contains(column.Type, "unsigned") {
+			column.Bits++
+		}
+	case "uuid":
+		column.Kind = catalog.UUID
+	case "char", "varchar", "varbinary", "tinytext", "text", "mediumtext", "longtext":
+		column.Kind = catalog.Text
+	}
+}

@@ -1,0 +1,62 @@
+package introspect
+
+import (
+	"context"
+	"regexp"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/store"
+)
+
+func sqliteReader() reader {
+	return reader{
+		relation: `SELECT schema, name, CASE type WHEN 'view' THEN 'view' WHEN 'virtual' THEN 'virtual table' ELSE 'table' END
+			FROM pragma_table_list WHERE schema = ? COLLATE NOCASE AND name = ? COLLATE NOCASE`,
+		relations: `SELECT name FROM pragma_table_list WHERE schema = ? AND type <> 'shadow' AND substr(name, 1, 7) <> 'sqlite_'`,
+		columns: `SELECT name, type, upper(type), "notnull", COALESCE(dflt_value, ''), hidden > 1, ''
+			FROM pragma_table_xinfo(?2, ?1) ORDER BY cid`,
+		// An INTEGER PRIMARY KEY has no index, so every primary key is read from the columns.
+		indexes: `SELECT name, column_name, is_primary, is_unique, 0 FROM (
+				SELECT '' AS name, name AS column_name, 1 AS is_primary, 1 AS is_unique, pk AS place FROM pragma_table_xinfo(?2, ?1) WHERE pk > 0
+				UNION ALL
+				SELECT l.name, COALESCE(i.name, ''), 0, l."unique" AND NOT l.partial, i.seqno
+				FROM pragma_index_list(?2, ?1) l, pragma_index_info(l.name, ?1) i WHERE l.origin <> 'pk'
+			) ORDER BY name, place`,
+		classify: classifySQLite,
+		finish:   finishSQLite,
+		triggers: func(ctx context.Context, s store.Store, schema string) ([]Trigger, error) {
+			return readTriggers(ctx, s, `SELECT name, ?, tbl_name, 0, sql FROM `+s.Dialect.Qualify(schema, "sqlite_master")+
+				` WHERE type = 'trigger' ORDER BY rowid`, schema)
+		},
+	}
+}
+
+// classifySQLite follows the rules by which SQLite gives a column its affinity.
+func classifySQLite(column *Column, declared string) {
+	switch {
+	case strings.Contains(declared, "INT"):
+		column.Kind, column.Bits = catalog.Int, 63
+	case strings.Contains(declared, "CHAR"), strings.Contains(declared, "CLOB"), strings.Contains(declared, "TEXT"):
+		column.Kind = catalog.Text
+	case declared == "UUID":
+		column.Kind = catalog.UUID
+	}
+}
+
+var (
+	sqliteQuotedOrComment = regexp.MustCompile(`(?s)'[^']*'|"[^"]*"|` + "`[^`]*`" + `|\[[^\]]*\]|--[^\n]*|/\*.*?\*/`)
+	sqliteReplaceClause   = regexp.MustCompile(`(?i)(\bNULL\s+)?\bON\s+CONFLICT\s+REPLACE\b`)
+)
+
+func finishSQLite(ctx context.Context, s store.Store, relation *Relation) error {
+	var definition string
+	_, err := s.One(ctx, []any{&definition}, `SELECT sql FROM `+s.Dialect.Qualify(relation.Schema, "sqlite_master")+
+		` WHERE type = 'table' AND name = ?`, relation.Name)
+	bare := sqliteQuotedOrComment.ReplaceAllString(definition, " ")
+	for _, clause := range sqliteReplaceClause.FindAllStringSubmatch(bare, -1) {
+		// After NOT NULL the clause replaces a value, not a row.
+		relation.ReplacesOnConflict = relation.ReplacesOnConflict || clause[1] == ""
+	}
+	return err
+}

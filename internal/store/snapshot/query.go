@@ -1,0 +1,203 @@
+package snapshot
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/store"
+)
+
+// Request says what to read. The revisions are always read.
+type Request struct {
+	// IDs are canonical.
+	IDs []string
+	Org string
+	// Groups are names to look up.
+	Groups []string
+	// Shared and OrgPolicy ask for those layers of the policy.
+	Shared, OrgPolicy bool
+}
+
+// form is the part of a request that the statement's text depends on.
+type form struct {
+	one, many, org, groups, shared, orgPolicy bool
+}
+
+// slot names one of a request's values.
+type slot int
+
+const (
+	orgSlot slot = iota
+	keySlot
+	idSlot
+	subjectSlot
+	groupsSlot
+	slotCount
+)
+
+type statement struct {
+	sql   string
+	slots []slot
+}
+
+// Read runs the request in one round trip. It finds users where this shared layer says they are.
+func (l *Layer) Read(ctx context.Context, s store.Store, r Request) ([]Record, error) {
+	f := form{len(r.IDs) == 1, len(r.IDs) > 1, r.Org != "", len(r.Groups) > 0, r.Shared, r.OrgPolicy && r.Org != ""}
+	st, ok := l.statements.Get(f)
+	if !ok {
+		st = build(s.Dialect, l.Users, f)
+		l.statements.Put(f, st, 1)
+	}
+	values := r.values(s.Dialect, l.Users)
+	args := make([]any, len(st.slots))
+	for i, slot := range st.slots {
+		args[i] = values[slot]
+	}
+
+	records := make([]Record, 0, 6)
+	var row Record
+	dest := []any{(*int64)(&row.Section), &row.Org, &row.A, &row.B, &row.C, &row.X, &row.Y, &row.Z}
+	err := s.EachNative(ctx, func(scan store.Scan) error {
+		err := scan(dest...)
+		records = append(records, row)
+		return err
+	}, st.sql, args...)
+	return records, err
+}
+
+func (r Request) values(d *dialect.Dialect, users *catalog.Users) [slotCount]any {
+	values := [slotCount]any{orgSlot: r.Org}
+	if len(r.Groups) > 0 {
+		values[groupsSlot] = d.List(r.Groups)
+	}
+	if len(r.IDs) == 1 {
+		values[idSlot], values[subjectSlot] = r.IDs[0], catalog.UserSubject(r.IDs[0])
+		if users != nil {
+			values[keySlot], _ = users.Key.Kind.Arg(r.IDs[0])
+		}
+	} else if len(r.IDs) > 1 {
+		subjects := make([]string, len(r.IDs))
+		for i, id := range r.IDs {
+			subjects[i] = catalog.UserSubject(id)
+		}
+		values[idSlot], values[subjectSlot] = d.List(r.IDs), d.List(subjects)
+		if users != nil {
+			values[keySlot] = d.KeyList(users.Key.Kind, r.IDs)
+		}
+	}
+	return values
+}
+
+type builder struct {
+	d *dialect.Dialect
+	form
+	selects []string
+	slots   []slot
+}
+
+// columns are a section's expressions; those left out get a blank.
+type columns struct{ org, a, b, c, x, y, z string }
+
+func build(d *dialect.Dialect, users *catalog.Users, f form) statement {
+	b := &builder{d: d, form: f}
+	b.add(Revision, columns{org: "org", x: "revision"}, "rowperm_revisions WHERE "+b.inScope("org", true, f.org))
+	if f.one || f.many {
+		b.addUser(users)
+	}
+	if f.groups {
+		b.add(NamedGroup, columns{org: "org", a: "name", x: "id"},
+			"rowperm_groups WHERE name"+b.list(groupsSlot, catalog.Text)+" AND "+b.inScope("org", true, f.org))
+	}
+	if f.shared {
+		b.add(Version, columns{x: "COALESCE(MAX(version), 0)"}, "rowperm_migrations")
+		b.add(UsersTable, columns{a: b.exact("value")}, "rowperm_settings WHERE name = 'users'")
+		b.add(Table, columns{a: "name", b: b.exact("definition")}, "rowperm_tables")
+		b.add(Action, columns{a: "table_name", b: "name", c: b.exact("kind"), x: "status_mask", y: "to_status", z: "ban_sensitive"}, "rowperm_actions")
+		b.add(Rule, columns{a: "name", b: b.exact("definition")}, "rowperm_rules")
+	}
+	if f.shared || f.orgPolicy {
+		b.addScopedPolicy()
+	}
+	return statement{d.Rebind(strings.Join(b.selects, " UNION ALL ")), b.slots}
+}
+
+func (b *builder) addUser(users *catalog.Users) {
+	if users != nil {
+		key := "u." + b.d.Quote(users.Key.Name)
+		c := columns{a: b.exact(key)}
+		if users.Username != "" {
+			c.b = "COALESCE(" + b.exact("u."+b.d.Quote(users.Username)) + ", '')"
+		}
+		if users.Memberships != "" {
+			c.x = "COALESCE(u." + b.d.Quote(users.Memberships) + ", 0)"
+		}
+		if len(users.Attributes) > 0 {
+			texts := make([]string, len(users.Attributes))
+			for i, name := range users.Attributes {
+				texts[i] = dialect.Fill(b.d.TextOf, "u."+b.d.Quote(name))
+			}
+			c.c = b.exact(dialect.Fill(b.d.JSONArray, strings.Join(texts, ", ")))
+		}
+		b.add(UserRow, c, users.SQL+" u WHERE "+key+b.matches(keySlot, users.Key.Kind))
+	}
+	b.add(Member, columns{org: "g.org", a: "m.user_id", x: "m.group_id"},
+		"rowperm_members m JOIN rowperm_groups g ON g.id = m.group_id WHERE m.user_id"+b.matches(idSlot, catalog.Text)+
+			" AND "+b.inScope("g.org", true, b.org))
+	b.add(Assignment, columns{org: "org", a: "subject", x: "item_id", y: "expires_ms"},
+		"rowperm_assignments WHERE subject"+b.matches(subjectSlot, catalog.Text)+" AND "+b.inScope("org", true, b.org))
+	b.add(Ban, columns{org: "org", a: "user_id", y: "expires_ms"},
+		"rowperm_bans WHERE user_id"+b.matches(idSlot, catalog.Text)+" AND "+b.inScope("org", true, b.org))
+}
+
+func (b *builder) addScopedPolicy() {
+	scope := func() string { return b.inScope("org", b.shared, b.orgPolicy) }
+	flags := fmt.Sprintf("%s + %s + %s + %s", flagIf("kind = 'permission'", flagPermission), flagIf("is_default <> 0", flagDefault),
+		flagIf("ban_sensitive <> 0", flagBanSensitive), flagIf("disabled <> 0 OR deleted <> 0", flagOff))
+	b.add(Item, columns{org: "org", a: "name", b: "rule_name", c: "value_prefix", x: "id", z: flags}, "rowperm_items WHERE "+scope())
+	b.add(Include, columns{org: "org", x: "parent_id", z: "child_id"}, "rowperm_includes JOIN rowperm_items ON id = parent_id WHERE "+scope())
+	b.add(GroupAssignment, columns{org: "org", a: "subject", x: "item_id", y: "expires_ms"},
+		"rowperm_assignments WHERE subject >= 'group:' AND subject < 'group;' AND "+scope())
+	b.add(Grant, columns{org: "org", a: "table_name", b: "action", c: "subject", y: "expires_ms", z: flagIf("effect <> 'allow'", 1)},
+		"rowperm_table_grants WHERE "+scope())
+}
+
+func flagIf(condition string, flag int) string {
+	return fmt.Sprintf("CASE WHEN %s THEN %d ELSE 0 END", condition, flag)
+}
+
+func (b *builder) add(section Section, c columns, from string) {
+	b.selects = append(b.selects, fmt.Sprintf("SELECT %d, %s, %s, %s, %s, %s, %s, %s FROM %s", section,
+		cmp.Or(c.org, "''"), cmp.Or(c.a, "''"), cmp.Or(c.b, "''"), cmp.Or(c.c, "''"),
+		cmp.Or(c.x, "0"), cmp.Or(c.y, b.d.NullInt), cmp.Or(c.z, "0"), from))
+}
+
+// exact also spares MySQL from reconciling the collations of a UNION's branches.
+func (b *builder) exact(expression string) string { return dialect.Fill(b.d.ExactOf, expression) }
+
+func (b *builder) inScope(column string, shared, org bool) string {
+	if !org {
+		return column + " = ''"
+	}
+	b.slots = append(b.slots, orgSlot)
+	if shared {
+		return column + " IN ('', ?)"
+	}
+	return column + " = ?"
+}
+
+func (b *builder) matches(s slot, kind catalog.Kind) string {
+	if b.many {
+		return b.list(s, kind)
+	}
+	b.slots = append(b.slots, s)
+	return " = " + dialect.Fill(b.d.Casts[kind], "?")
+}
+
+func (b *builder) list(s slot, kind catalog.Kind) string {
+	b.slots = append(b.slots, s)
+	return dialect.Fill(b.d.InList[kind], "?")
+}
