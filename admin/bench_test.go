@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/browser"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -63,12 +64,12 @@ func BenchmarkMatrixInBrowser(b *testing.B) {
 
 func fillMatrix(t testing.TB, su *perms.User) {
 	ctx := t.Context()
-	must(t, perms.Batch(ctx, su, func(su *perms.User) error {
+	must.OK(t, perms.Batch(ctx, su, func(su *perms.User) error {
 		var permissions []string
 		for i := range 1000 {
 			item := rbac.Permission(fmt.Sprintf("permission-%03d", i))
 			item.Category, permissions = fmt.Sprintf("Category %02d", i/25), append(permissions, item.Name)
-			must(t, rbac.Create(ctx, su, item))
+			must.OK(t, rbac.Create(ctx, su, item))
 		}
 		for i := range 100 {
 			var children []string
@@ -79,8 +80,8 @@ func fillMatrix(t testing.TB, su *perms.User) {
 				children = append(children, fmt.Sprintf("role-%02d", i-1))
 			}
 			role := fmt.Sprintf("role-%02d", i)
-			must(t, rbac.Create(ctx, su, rbac.Role(role)))
-			must(t, rbac.Include(ctx, su, role, children...))
+			must.OK(t, rbac.Create(ctx, su, rbac.Role(role)))
+			must.OK(t, rbac.Include(ctx, su, role, children...))
 		}
 		return nil
 	}))

@@ -12,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/rowperm/rowperm/internal/dev/browser"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -45,7 +46,7 @@ func TestInBrowser(t *testing.T) {
 	t.Cleanup(server.Close)
 	page, ctx, acme := browser.Open(t), t.Context(), s.superuser("acme")
 	hostile := hostileNames[0]
-	must(t, errors.Join(
+	must.OK(t, errors.Join(
 		rbac.Create(ctx, acme, rbac.Role(hostile), rbac.Role("__proto__")),
 		rbac.Include(ctx, acme, hostile, "editor"),
 		perms.Grant(ctx, acme, perms.Privilege{To: perms.ToRole("editor"), Action: "delete", On: perms.EveryRow("articles"), Deny: true}),
@@ -80,7 +81,7 @@ func TestInBrowser(t *testing.T) {
 	page.Visit(server.URL + "/admin/matrix")
 	page.Type("#search", "reports")
 	page.Wait(settled("editor", "reports.export", "direct"))
-	must(t, rbac.Exclude(ctx, acme, "editor", "reports.export"))
+	must.OK(t, rbac.Exclude(ctx, acme, "editor", "reports.export"))
 	page.Click(cell("editor", "reports.export"))
 	page.Wait(settled(hostile, "reports.export", "none"))
 	mentions(t, page, "#failure", "somebody else changed this cell")
@@ -89,7 +90,7 @@ func TestInBrowser(t *testing.T) {
 
 	// The keyboard reaches cells that have not been drawn.
 	for i := range 60 {
-		must(t, rbac.Create(ctx, acme, rbac.Role(fmt.Sprintf("team-%02d", i))))
+		must.OK(t, rbac.Create(ctx, acme, rbac.Role(fmt.Sprintf("team-%02d", i))))
 	}
 	page.Visit(server.URL + "/admin/matrix")
 	page.Click(cell("editor", "articles:publish"))

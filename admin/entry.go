@@ -19,7 +19,7 @@ func (v *visit) enter() error {
 	if v.query.Has("org") {
 		org = v.Param("org")
 	}
-	standing, administers, err := v.standingIn(org)
+	access, administers, err := v.standingIn(org)
 	switch {
 	case err != nil:
 		return err
@@ -29,23 +29,23 @@ func (v *visit) enter() error {
 		// An unknown organisation gets the same answer, so that names cannot be probed.
 		return fault.New(rowperm.ErrForbidden, "", "these pages need root, or the permission %s in this organisation", catalog.AdminPermission)
 	}
-	v.standing, v.user = standing, (*perms.User)(standing.User)
+	v.access, v.user = access, (*perms.User)(access.User)
 	return nil
 }
 
 // standingIn loads the visitor for an organisation, or for none. The request is a
 // fresh one, so that roles which the application added for one organisation stay there.
-func (v *visit) standingIn(org string) (standing core.Standing, administers bool, err error) {
+func (v *visit) standingIn(org string) (access core.Access, administers bool, err error) {
 	user := (*core.User)(v.arrived)
-	if standing, err = user.Standing(); err == nil && org != user.Org() {
+	if access, err = user.Access(); err == nil && org != user.Org() {
 		if user, err = user.Reload(v.ctx, core.Request{Org: org}); err == nil {
-			standing, err = user.Standing()
+			access, err = user.Access()
 		}
 	}
 	if errors.Is(err, rowperm.ErrUnknownOrg) {
-		return standing, false, nil
+		return access, false, nil
 	}
-	return standing, err == nil && standing.Administers(org), err
+	return access, err == nil && access.Administers(org), err
 }
 
 // Org is the organisation shown, or empty for what all of them share.
@@ -58,7 +58,7 @@ func (v *visit) PinsOrg() bool { return v.user != nil && (v.Org() != "" || v.arr
 func (v *visit) IsRoot() bool { return v.user.IsRoot() }
 
 // Administers reports whether the visitor may change what belongs to an organisation, or to none.
-func (v *visit) Administers(org string) bool { return v.standing.Administers(org) }
+func (v *visit) Administers(org string) bool { return v.access.Administers(org) }
 
 // confined reports whether everything outside the organisation shown is hidden from the visitor.
 func (v *visit) confined() bool { return v.Org() != "" && !v.IsRoot() }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/rbac"
 )
 
@@ -18,7 +19,7 @@ func expect(t *testing.T, what string, holds bool) {
 
 func TestLifeOfARole(t *testing.T) {
 	eachSite(t, func(t *testing.T, s *site) {
-		must(t, rbac.DefineRule(t.Context(), s.superuser(""), rbac.ColumnIsUser("own", "c_owner")))
+		must.OK(t, rbac.DefineRule(t.Context(), s.superuser(""), rbac.ColumnIsUser("own", "c_owner")))
 		c := s.as(ada, "acme")
 		c.submit("roles?kind=permission", "create", "name", "pens.borrow").shows("Permissions / pens.borrow")
 		c.submit("roles", "create", "name", "analyst")

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm/admin"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -22,8 +23,8 @@ var everyPage = []string{
 func TestEntry(t *testing.T) {
 	s := newSite(t, testdb.SQLite(t))
 	guest, err := s.engine.Guest(t.Context(), perms.InOrg("acme"))
-	must(t, err)
-	must(t, rbac.Ban(t.Context(), s.superuser("globex"), gus, time.Time{}, ""))
+	must.OK(t, err)
+	must.OK(t, rbac.Ban(t.Context(), s.superuser("globex"), gus, time.Time{}, ""))
 	for _, page := range everyPage {
 		for _, method := range []string{http.MethodGet, http.MethodPost} {
 			r := request(method, page, nil)
@@ -107,13 +108,13 @@ func TestMounting(t *testing.T) {
 	} {
 		s.handler = handler
 		at, err := url.Parse("http://localhost" + mount)
-		must(t, err)
+		must.OK(t, err)
 		if mount == "" {
 			at.Path = "/"
 		}
 		visit := func(link string) reply {
 			at, err = at.Parse(link)
-			must(t, err)
+			must.OK(t, err)
 			return s.as(root, "").do(httptest.NewRequest(http.MethodGet, at.String(), nil))
 		}
 		page := visit("?org=acme")

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -20,9 +21,9 @@ func TestRootReachesEveryPage(t *testing.T) {
 
 func TestAdministratorSeesOneOrganisation(t *testing.T) {
 	eachSite(t, func(t *testing.T, s *site) {
-		must(t, rbac.Ban(t.Context(), s.superuser("globex"), bo, time.Time{}, "a globex matter"))
-		must(t, rbac.Assign(t.Context(), s.superuser("globex"), perms.ToUser(bo), "globex-spy"))
-		must(t, perms.Grant(t.Context(), s.superuser(""), perms.Privilege{To: perms.ToUser(zed), Action: "read", On: perms.EveryRow("articles")}))
+		must.OK(t, rbac.Ban(t.Context(), s.superuser("globex"), bo, time.Time{}, "a globex matter"))
+		must.OK(t, rbac.Assign(t.Context(), s.superuser("globex"), perms.ToUser(bo), "globex-spy"))
+		must.OK(t, perms.Grant(t.Context(), s.superuser(""), perms.Privilege{To: perms.ToUser(zed), Action: "read", On: perms.EveryRow("articles")}))
 
 		var all strings.Builder
 		c := s.as(ada, "acme")
@@ -100,9 +101,9 @@ func TestSwitchingOrganisation(t *testing.T) {
 		guest.get("users?org=globex").is(http.StatusForbidden)
 		guest.get("users?org=").is(http.StatusForbidden)
 
-		must(t, rbac.Assign(t.Context(), s.superuser("globex"), perms.ToUser(ada), "member"))
+		must.OK(t, rbac.Assign(t.Context(), s.superuser("globex"), perms.ToUser(ada), "member"))
 		c.get("orgs").hides("lobex")
-		must(t, rbac.Assign(t.Context(), s.superuser("globex"), perms.ToUser(ada), "owner"))
+		must.OK(t, rbac.Assign(t.Context(), s.superuser("globex"), perms.ToUser(ada), "owner"))
 		c.get("users").shows("users?org=globex").hides("zed")
 		c.get("users?org=globex").shows("zed").hides(">bo<")
 	})

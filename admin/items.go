@@ -50,7 +50,7 @@ func createItem(v *visit) error {
 // mayHandOut spares the visitor an attempt that is sure to fail. Package rbac decides, and asks for more.
 func (v *visit) mayHandOut(item rbac.Item) bool {
 	known, err := v.core().Policy().Item(item.Name)
-	return err != nil || item.Disabled || v.standing.MayHandOut(known) == nil
+	return err != nil || item.Disabled || v.access.MayHandOut(known) == nil
 }
 
 // offered lists what the visitor might hand out, of the kinds given and in their order.

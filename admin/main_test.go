@@ -10,6 +10,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/admin"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -57,18 +58,18 @@ func newSite(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 	t.Helper()
 	ctx := t.Context()
 	db.Script(t, tables)
-	must(t, schema.Migrate(ctx, db.DB))
+	must.OK(t, schema.Migrate(ctx, db.DB))
 	active := rowperm.StatusActive
 	publish := schema.Action{Name: "publish", Statuses: rowperm.StatusInactive, To: &active}
 	for _, table := range []schema.Table{{Name: "articles", Actions: append(schema.DefaultActions(), publish)}, {Name: "comments"}, {Name: "t_user"}} {
 		_, err := schema.Protect(ctx, db.DB, table)
-		must(t, err)
+		must.OK(t, err)
 	}
 	db.Run(t, "UPDATE t_user SET c_unixperms = 500")
 	s := open(t, db, options...)
 
 	shared := s.superuser("")
-	must(t, perms.Batch(ctx, shared, func(su *perms.User) error {
+	must.OK(t, perms.Batch(ctx, shared, func(su *perms.User) error {
 		return errors.Join(
 			rbac.CreateOrg(ctx, su, rbac.Org{Name: "acme", Label: "Acme"}, rbac.Org{Name: "globex", Label: "Globex"}),
 			rbac.Create(ctx, su, rbac.Role("owner"), rbac.Role("member"),
@@ -89,7 +90,7 @@ func newSite(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 func open(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 	t.Helper()
 	engine, err := perms.Open(t.Context(), db.DB)
-	must(t, err)
+	must.OK(t, err)
 	log := &strings.Builder{}
 	options = append(options, admin.WithLogger(slog.New(slog.NewTextHandler(log, nil))))
 	return &site{t, db, engine, admin.New("/admin", options...), log}
@@ -98,7 +99,7 @@ func open(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 // staff gives an organisation an owner, and a role and a group of its own for the others.
 func (s *site) staff(org, role, owner string, others ...string) {
 	ctx := s.t.Context()
-	must(s.t, perms.Batch(ctx, s.superuser(org), func(su *perms.User) error {
+	must.OK(s.t, perms.Batch(ctx, s.superuser(org), func(su *perms.User) error {
 		team, err := perms.CreateGroup(ctx, su, org+"-team")
 		err = errors.Join(err, rbac.Create(ctx, su, rbac.Role(role)), rbac.Include(ctx, su, role, "member"),
 			rbac.Assign(ctx, su, perms.ToUser(owner), "owner"), perms.AddMember(ctx, su, team, owner))
@@ -116,13 +117,6 @@ func eachSite(t *testing.T, test func(t *testing.T, s *site)) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) { test(t, newSite(t, db)) })
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func inOrg(org string) []perms.UserOption {
 	if org == "" {
 		return nil
@@ -133,34 +127,34 @@ func inOrg(org string) []perms.UserOption {
 func (s *site) superuser(org string) *perms.User {
 	s.t.Helper()
 	user, err := s.engine.Superuser(s.t.Context(), "set-up", inOrg(org)...)
-	must(s.t, err)
+	must.OK(s.t, err)
 	return user
 }
 
 func (s *site) user(id, org string, options ...perms.UserOption) *perms.User {
 	s.t.Helper()
 	user, err := s.engine.User(s.t.Context(), id, append(inOrg(org), options...)...)
-	must(s.t, err)
+	must.OK(s.t, err)
 	return user
 }
 
 func (s *site) has(id, org, item string) bool {
 	s.t.Helper()
 	held, err := s.user(id, org).Has(item, nil)
-	must(s.t, err)
+	must.OK(s.t, err)
 	return held
 }
 
 func (s *site) can(id, org, action, table, key string) bool {
 	s.t.Helper()
 	allowed, err := perms.Can(s.user(id, org), action, table, key)
-	must(s.t, err)
+	must.OK(s.t, err)
 	return allowed
 }
 
 func (s *site) group(org, name string) string {
 	s.t.Helper()
 	names, err := perms.Groups(s.t.Context(), s.superuser(org))
-	must(s.t, err)
+	must.OK(s.t, err)
 	return strconv.FormatInt(int64(names[name]), 10)
 }

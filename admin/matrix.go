@@ -98,7 +98,7 @@ func (v *visit) matrixActions() []matrixAction {
 		}
 		for _, name := range actionNames(table, true) {
 			action, _ := table.Action(name)
-			actions = append(actions, matrixAction{table.Name, name, action.OnTable, v.standing.MayHandOutAction(table, action) != nil})
+			actions = append(actions, matrixAction{table.Name, name, action.OnTable, v.access.MayHandOutAction(table, action) != nil})
 		}
 	}
 	return actions
@@ -152,7 +152,7 @@ func saveCell(v *visit) error {
 
 // isHeld reads the cell from the policy that the batch has just loaded.
 func (c cellChange) isHeld(user *core.User) (bool, error) {
-	standing, err := user.Standing()
+	access, err := user.Access()
 	if err != nil {
 		return false, err
 	}
@@ -173,5 +173,5 @@ func (c cellChange) isHeld(user *core.User) (bool, error) {
 	if user.Org() == "" {
 		layer = policy.Shared
 	}
-	return layer.Grants[snapshot.GrantKey{Table: table.Name, Action: c.Action, Effect: catalog.Allow}][role.Subject] > standing.Now, nil
+	return layer.Grants[snapshot.GrantKey{Table: table.Name, Action: c.Action, Effect: catalog.Allow}][role.Subject] > access.Now, nil
 }

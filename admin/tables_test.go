@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/admin"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -79,16 +80,16 @@ func TestOtherKindsOfID(t *testing.T) {
 					CREATE TABLE files (path VARCHAR(100) PRIMARY KEY, c_org BIGINT, c_owner `+uuid+`, c_unixperms INTEGER)`)
 				db.Run(t, "INSERT INTO people VALUES (?), (?)", one, two)
 				db.Run(t, "INSERT INTO files VALUES (?, 7, ?, 448)", "../a b/100%.txt?x#y", one)
-				must(t, schema.Migrate(ctx, db.DB))
+				must.OK(t, schema.Migrate(ctx, db.DB))
 				if registered {
 					_, err := schema.RegisterUsers(ctx, db.DB, schema.Users{Table: "people"})
-					must(t, err)
+					must.OK(t, err)
 				}
 				_, err := schema.Protect(ctx, db.DB, schema.Table{Name: "files"})
-				must(t, err)
+				must.OK(t, err)
 				s := open(t, db)
-				must(t, rbac.CreateOrg(ctx, s.superuser(""), rbac.Org{Name: "7"}))
-				must(t, errors.Join(rbac.Create(ctx, s.superuser("7"), rbac.Role("boss")), rbac.Include(ctx, s.superuser("7"), "boss", rbac.Admin),
+				must.OK(t, rbac.CreateOrg(ctx, s.superuser(""), rbac.Org{Name: "7"}))
+				must.OK(t, errors.Join(rbac.Create(ctx, s.superuser("7"), rbac.Role("boss")), rbac.Include(ctx, s.superuser("7"), "boss", rbac.Admin),
 					rbac.Assign(ctx, s.superuser("7"), perms.ToUser(one), "boss")))
 
 				c := s.as(one, "7")
@@ -104,7 +105,7 @@ func TestOtherKindsOfID(t *testing.T) {
 
 func TestEmptyDatabase(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		must(t, schema.Migrate(t.Context(), db.DB))
+		must.OK(t, schema.Migrate(t.Context(), db.DB))
 		s := open(t, db)
 		for page, text := range map[string]string{
 			"matrix.json": `"actions":[]`, "roles": "no roles yet", "users": "Nobody is here yet", "user?id=anybody": "Users / anybody",

@@ -62,7 +62,7 @@ func showUser(v *visit) (err error) {
 }
 
 func (v *visit) tableRights(user *perms.User) ([]tableRights, error) {
-	standing, err := (*core.User)(user).Standing()
+	access, err := (*core.User)(user).Access()
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func (v *visit) tableRights(user *perms.User) ([]tableRights, error) {
 		// What somebody may hand out is just what they have without any condition.
 		actions := slices.DeleteFunc(actionNames(table, true), func(name string) bool {
 			action, _ := table.Action(name)
-			return standing.MayHandOutAction(table, action) != nil
+			return access.MayHandOutAction(table, action) != nil
 		})
 		all = append(all, tableRights{table.Name, actions, v.browsable(table)})
 	}
@@ -100,7 +100,7 @@ func (v *visit) banOf(id string) (*rbac.BanRecord, error) {
 	ban := rbac.BanRecord{User: id, Org: v.Org()}
 	var until sql.NullInt64
 	found, err := v.core().Store().One(v.ctx, []any{&until, &ban.Reason},
-		"SELECT expires_ms, reason FROM rowperm_bans WHERE user_id = ? AND org = ? AND (expires_ms IS NULL OR expires_ms > ?)", id, v.Org(), v.standing.Now)
+		"SELECT expires_ms, reason FROM rowperm_bans WHERE user_id = ? AND org = ? AND (expires_ms IS NULL OR expires_ms > ?)", id, v.Org(), v.access.Now)
 	if !found {
 		return nil, err
 	}

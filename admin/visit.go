@@ -30,7 +30,7 @@ type visit struct {
 
 	// arrived is the user as the application loaded them; user is the same person in the organisation shown.
 	arrived, user *perms.User
-	standing      core.Standing
+	access        core.Access
 	// refused is why the form that was sent changed nothing.
 	refused error
 	// next, if a form sets it, is where to go afterwards.
@@ -107,7 +107,7 @@ func badBody(err error) error {
 	return &rowperm.Error{Kind: rowperm.ErrInvalid, Detail: "the request cannot be read", Cause: err}
 }
 
-func (v *visit) core() *core.User { return v.standing.User }
+func (v *visit) core() *core.User { return v.access.User }
 
 func (v *visit) field(name string) string { return v.r.PostForm.Get(name) }
 
@@ -120,7 +120,7 @@ func (v *visit) until() (time.Time, error) {
 		return time.Time{}, nil
 	}
 	until, err := time.Parse("2006-01-02T15:04", v.field("until"))
-	if err != nil || until.UnixMilli() <= v.standing.Now {
+	if err != nil || until.UnixMilli() <= v.access.Now {
 		return until, fault.New(rowperm.ErrInvalid, v.field("until"), "give a future time in UTC, such as 2040-12-31T18:00, or none")
 	}
 	return until, nil

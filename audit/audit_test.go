@@ -10,6 +10,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/audit"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -18,17 +19,6 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(errs ...error) {
-	if err := errors.Join(errs...); err != nil {
-		panic(err)
-	}
-}
-
 var noon = time.Date(2100, 1, 1, 12, 0, 0, 0, time.UTC)
 
 // wantLog reads two entries at a time, and compares each one's operation and target.
@@ -36,7 +26,7 @@ func wantLog(t *testing.T, user *perms.User, filter audit.Filter, want ...string
 	t.Helper()
 	var got []string
 	for page := (perms.Page{Limit: 2}); ; {
-		paged := must(audit.Read(t.Context(), user, filter, page))
+		paged := must.Value(audit.Read(t.Context(), user, filter, page))
 		for _, entry := range paged.Items {
 			got = append(got, strings.TrimSpace(entry.Operation+" "+entry.Target))
 		}
@@ -70,17 +60,17 @@ func TestLog(t *testing.T) {
 func testLog(t *testing.T, db *testdb.DB) {
 	ctx, now := t.Context(), noon
 	db.LoadClassic(t)
-	check(schema.Migrate(ctx, db.DB))
-	must(schema.Protect(audit.WithActor(ctx, "deploy"), db.DB, schema.Table{Name: "t_event"}))
-	engine := must(perms.Open(ctx, db.DB, perms.WithClock(func() time.Time { return now })))
-	root := must(engine.Superuser(ctx, "setup"))
-	check(rbac.CreateOrg(ctx, root, rbac.Org{Name: "a"}, rbac.Org{Name: "b"}))
-	rootA := must(root.Reload(ctx, perms.InOrg("a")))
-	check(rbac.Assign(ctx, rootA, perms.ToUser(2), rbac.Admin), perms.Chmod(ctx, root, "t_event", 1, 0o700))
+	must.Do(schema.Migrate(ctx, db.DB))
+	must.Value(schema.Protect(audit.WithActor(ctx, "deploy"), db.DB, schema.Table{Name: "t_event"}))
+	engine := must.Value(perms.Open(ctx, db.DB, perms.WithClock(func() time.Time { return now })))
+	root := must.Value(engine.Superuser(ctx, "setup"))
+	must.Do(rbac.CreateOrg(ctx, root, rbac.Org{Name: "a"}, rbac.Org{Name: "b"}))
+	rootA := must.Value(root.Reload(ctx, perms.InOrg("a")))
+	must.Do(rbac.Assign(ctx, rootA, perms.ToUser(2), rbac.Admin), perms.Chmod(ctx, root, "t_event", 1, 0o700))
 
 	now = noon.Add(time.Hour)
-	admin := must(engine.User(ctx, 2, perms.InOrg("a")))
-	check(rbac.Create(audit.WithActor(ctx, "somebody else"), admin, rbac.Role("x")), rbac.Rename(ctx, admin, "x", "y"), rbac.Enable(ctx, admin, "y"))
+	admin := must.Value(engine.User(ctx, 2, perms.InOrg("a")))
+	must.Do(rbac.Create(audit.WithActor(ctx, "somebody else"), admin, rbac.Role("x")), rbac.Rename(ctx, admin, "x", "y"), rbac.Enable(ctx, admin, "y"))
 	if rbac.Create(ctx, admin, rbac.Role("undone"), rbac.Role("y")) == nil {
 		t.Error("a name was taken twice")
 	}
@@ -92,10 +82,10 @@ func testLog(t *testing.T, db *testdb.DB) {
 	wantLog(t, root, audit.Filter{Operation: "ite"})
 	wantLog(t, root, audit.Filter{Org: "b"}, "org.create b")
 	wantLog(t, root, audit.Filter{Table: "t_event", Target: "1", Operation: "chmod"}, "chmod 1")
-	if len(must(audit.Read(ctx, root, audit.Filter{Actor: "deploy", Table: "t_event"}, perms.Page{})).Items) == 0 {
+	if len(must.Value(audit.Read(ctx, root, audit.Filter{Actor: "deploy", Table: "t_event"}, perms.Page{})).Items) == 0 {
 		t.Error("protecting the table was not logged under its actor")
 	}
-	e := must(audit.Read(ctx, admin, audit.Filter{}, perms.Page{})).Items[0]
+	e := must.Value(audit.Read(ctx, admin, audit.Filter{}, perms.Page{})).Items[0]
 	if got, want := fmt.Sprintf("%s %s %s %s", e.At.Format(time.RFC3339), e.Org, e.Before, e.After),
 		`2100-01-01T13:00:00Z a {"name":"x","kind":"role","org":"a"} {"name":"y","kind":"role","org":"a"}`; got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -103,21 +93,21 @@ func testLog(t *testing.T, db *testdb.DB) {
 
 	forbidden, invalid := wantError[perms.Paged[audit.Entry]](t, rowperm.ErrForbidden), wantError[perms.Paged[audit.Entry]](t, rowperm.ErrInvalid)
 	forbidden(audit.Read(ctx, admin, audit.Filter{Org: "b"}, perms.Page{}))
-	forbidden(audit.Read(ctx, must(engine.User(ctx, 2)), audit.Filter{Org: "a"}, perms.Page{}))
-	forbidden(audit.Read(ctx, must(engine.User(ctx, 2, perms.InOrg("b"))), audit.Filter{}, perms.Page{}))
+	forbidden(audit.Read(ctx, must.Value(engine.User(ctx, 2)), audit.Filter{Org: "a"}, perms.Page{}))
+	forbidden(audit.Read(ctx, must.Value(engine.User(ctx, 2, perms.InOrg("b"))), audit.Filter{}, perms.Page{}))
 	invalid(audit.Read(ctx, root, audit.Filter{}, perms.Page{After: "x"}))
 	invalid(audit.Read(ctx, root, audit.Filter{Target: "\x00"}, perms.Page{}))
 	wantError[int64](t, rowperm.ErrForbidden)(audit.Prune(ctx, admin, now))
 	wantError[int64](t, rowperm.ErrInvalid)(audit.Prune(ctx, root, time.Time{}))
 
-	if removed := must(audit.Prune(ctx, rootA, now)); removed != 2 {
+	if removed := must.Value(audit.Prune(ctx, rootA, now)); removed != 2 {
 		t.Errorf("pruned %d of the organisation's entries, want 2", removed)
 	}
 	wantLog(t, root, audit.Filter{Since: noon}, "audit.prune", "item.rename x", "item.create x", "chmod 1", "org.create b")
-	must(audit.Prune(ctx, root, now))
+	must.Value(audit.Prune(ctx, root, now))
 	wantLog(t, root, audit.Filter{}, "audit.prune", "audit.prune", "item.rename x", "item.create x")
 
 	// A new organisation does not inherit the log of an old one.
-	check(rbac.PurgeOrg(ctx, root, "a"), rbac.CreateOrg(ctx, root, rbac.Org{Name: "a"}), rbac.Assign(ctx, rootA, perms.ToUser(2), rbac.Admin))
-	wantLog(t, must(admin.Reload(ctx)), audit.Filter{}, "item.assign user:2", "org.create a")
+	must.Do(rbac.PurgeOrg(ctx, root, "a"), rbac.CreateOrg(ctx, root, rbac.Org{Name: "a"}), rbac.Assign(ctx, rootA, perms.ToUser(2), rbac.Admin))
+	wantLog(t, must.Value(admin.Reload(ctx)), audit.Filter{}, "item.assign user:2", "org.create a")
 }

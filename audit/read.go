@@ -47,11 +47,11 @@ type Filter struct {
 // must administer the organisation that they were loaded for, and sees only its entries.
 func Read(ctx context.Context, user *perms.User, filter Filter, page perms.Page) (perms.Paged[Entry], error) {
 	var none perms.Paged[Entry]
-	standing, err := (*core.User)(user).Standing()
+	access, err := (*core.User)(user).Access()
 	if err != nil {
 		return none, err
 	}
-	if err := standing.MustAdminister(cmp.Or(filter.Org, user.Org())); err != nil {
+	if err := access.MustAdminister(cmp.Or(filter.Org, user.Org())); err != nil {
 		return none, err
 	}
 	if err := filter.check(); err != nil {
@@ -79,7 +79,7 @@ func Read(ctx context.Context, user *perms.User, filter Filter, page perms.Page)
 	}
 
 	var entries []Entry
-	err = standing.User.Store().Each(ctx, func(scan store.Scan) error {
+	err = access.User.Store().Each(ctx, func(scan store.Scan) error {
 		entry, err := scanEntry(scan)
 		entries = append(entries, entry)
 		return err

@@ -41,7 +41,7 @@ const waysAround = `
 	), secured AS (
 		SELECT * FROM pg_catalog.pg_class c WHERE relrowsecurity
 			AND EXISTS (SELECT FROM pg_catalog.pg_policy WHERE polrelid = c.oid AND starts_with(polname::text, 'rowperm_native_'))
-	), standing AS (
+	), access AS (
 		SELECT r.oid AS role, r.rolname::text AS name, c.oid AS relation, r.oid = s.proowner AS engine, r.rolcanlogin AS login,
 			NOT r.rolsuper AND has_function_privilege(r.oid, s.oid, 'EXECUTE') AND NOT pg_has_role(r.oid, s.proowner, 'USAGE') AS client,
 			CASE WHEN r.rolsuper THEN 'is a superuser' WHEN r.rolbypassrls THEN 'has BYPASSRLS'
@@ -54,17 +54,17 @@ const waysAround = `
 		WHERE d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid IN (SELECT oid FROM secured) AND NOT EXISTS (
 			SELECT FROM pg_options_to_table(v.reloptions) WHERE CASE option_name WHEN 'security_invoker' THEN option_value::boolean END)
 	), findings (kind, name, reason, relation) AS (
-		SELECT CASE WHEN engine THEN 'engine' WHEN client THEN 'client' ELSE 'other' END, name, bypass, relation FROM standing
+		SELECT CASE WHEN engine THEN 'engine' WHEN client THEN 'client' ELSE 'other' END, name, bypass, relation FROM access
 		WHERE bypass IS NOT NULL AND (engine OR client OR login) AND has_any_column_privilege(role, relation, 'SELECT')
-		UNION SELECT 'engine bound', name, '', relation FROM standing WHERE engine AND bypass IS NULL
-		UNION SELECT 'truncate', name, '', relation FROM standing
+		UNION SELECT 'engine bound', name, '', relation FROM access WHERE engine AND bypass IS NULL
+		UNION SELECT 'truncate', name, '', relation FROM access
 		WHERE bypass IS NULL AND NOT engine AND (client OR login) AND has_table_privilege(role, relation, 'TRUNCATE')
-		UNION SELECT 'storage', name, '', c.oid FROM (SELECT DISTINCT role, name FROM standing WHERE bypass IS NULL AND client) r, setter s, pg_catalog.pg_class c
+		UNION SELECT 'storage', name, '', c.oid FROM (SELECT DISTINCT role, name FROM access WHERE bypass IS NULL AND client) r, setter s, pg_catalog.pg_class c
 		WHERE c.relnamespace = s.pronamespace AND starts_with(c.relname::text, 'rowperm_') AND c.relkind = 'r'
 			AND has_table_privilege(role, c.oid, 'INSERT, UPDATE, DELETE, TRUNCATE')
 		UNION SELECT 'view', v.oid::regclass::text, '', v.relation FROM views v
-		JOIN standing owner ON owner.role = v.relowner AND owner.relation = v.relation AND owner.bypass IS NOT NULL
-		JOIN standing reader ON reader.relation = v.relation AND reader.bypass IS NULL AND has_any_column_privilege(reader.role, v.oid, 'SELECT')
+		JOIN access owner ON owner.role = v.relowner AND owner.relation = v.relation AND owner.bypass IS NOT NULL
+		JOIN access reader ON reader.relation = v.relation AND reader.bypass IS NULL AND has_any_column_privilege(reader.role, v.oid, 'SELECT')
 	)
 	SELECT kind, name, reason, relation::regclass::text FROM findings ORDER BY 1, 2, 3, 4`
 

@@ -8,6 +8,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/rowperm/rowperm/httpguard"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -25,12 +26,12 @@ func Example() {
 	ctx := context.Background()
 	db, remove := testdb.TempSQLite(newsSQL)
 	defer remove()
-	guard := must(httpguard.New(openNews(ctx, db), fromHeader, httpguard.WithLogin("/login")))
+	guard := must.Value(httpguard.New(openNews(ctx, db), fromHeader, httpguard.WithLogin("/login")))
 
 	mux := guard.NewServeMux()
 	mux.HandleFunc("GET /login", httpguard.Public(), hello)
 	mux.HandleFunc("GET /news/{id}/edit", httpguard.Row("write", "news", "id"), hello)
-	check(mux.Check(ctx))
+	must.Do(mux.Check(ctx))
 
 	fmt.Println("a guest:", send(mux, "", "GET /news/1/edit").Header().Get("Location"))
 	fmt.Println("the owner:", send(mux, "2", "GET /news/1/edit").Body)
@@ -47,7 +48,7 @@ func ExampleGuard_DenyByDefault() {
 	ctx := context.Background()
 	db, remove := testdb.TempSQLite(newsSQL)
 	defer remove()
-	guard := must(httpguard.New(openNews(ctx, db), fromHeader))
+	guard := must.Value(httpguard.New(openNews(ctx, db), fromHeader))
 
 	root := chi.NewRouter()
 	r := root.With(guard.DenyByDefault)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/httpguard"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -42,7 +43,7 @@ func (s *site) routers() (own *httpguard.ServeMux, plain http.Handler, root *chi
 		mux.Handle("GET "+pattern, s.guard.Require(requirement)(s))
 		denying.With(s.guard.Require(requirement)).Get(pattern, s.ServeHTTP)
 	}
-	check(own.Check(s.Context()), chi.Walk(root, s.guard.CheckRoute(s.Context())))
+	must.Do(own.Check(s.Context()), chi.Walk(root, s.guard.CheckRoute(s.Context())))
 	own.Handle("GET /forgotten", httpguard.Requirement{}, s)
 	mux.Handle("GET /forgotten", s)
 	denying.Get("/forgotten", s.ServeHTTP)
@@ -129,7 +130,7 @@ func TestNestedRouters(t *testing.T) {
 	root.With(s.guard.DenyByDefault, s.guard.Require(httpguard.SignedIn())).Route("/news/{id:[0-9]+}", func(r chi.Router) {
 		r.With(s.guard.Require(httpguard.Row("write", "news", "id"))).Post("/", s.ServeHTTP)
 	})
-	check(chi.Walk(root, s.guard.CheckRoute(t.Context())))
+	must.Do(chi.Walk(root, s.guard.CheckRoute(t.Context())))
 	s.answers(403, root, "3", "POST /news/1")
 	s.identified = 0
 	if s.answers(200, root, "2", "POST /news/1"); s.identified != 1 {

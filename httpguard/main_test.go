@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/httpguard"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -29,26 +30,15 @@ INSERT INTO news VALUES (1, 2, 1, 452, 0), (2, 2, 1, 448, 0);`
 
 // openNews makes Ann an editor, who may add news, and a member of the organisation acme.
 func openNews(ctx context.Context, db *testdb.DB, options ...perms.Option) *perms.Engine {
-	check(schema.Migrate(ctx, db.DB))
-	must(schema.Protect(ctx, db.DB, schema.Table{Name: "news", Guests: true}))
-	engine := must(perms.Open(ctx, db.DB, options...))
-	root := must(engine.Superuser(ctx, "test"))
-	check(rbac.Create(ctx, root, rbac.Role("editor"), rbac.Item{Name: "visitor", Kind: rbac.KindRole, Default: true}),
+	must.Do(schema.Migrate(ctx, db.DB))
+	must.Value(schema.Protect(ctx, db.DB, schema.Table{Name: "news", Guests: true}))
+	engine := must.Value(perms.Open(ctx, db.DB, options...))
+	root := must.Value(engine.Superuser(ctx, "test"))
+	must.Do(rbac.Create(ctx, root, rbac.Role("editor"), rbac.Item{Name: "visitor", Kind: rbac.KindRole, Default: true}),
 		rbac.Allow(ctx, root, "editor", "news", rbac.MayAdd), rbac.Assign(ctx, root, perms.ToUser(2), "editor"),
 		rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme"}))
-	check(rbac.Assign(ctx, must(root.Reload(ctx, perms.InOrg("acme"))), perms.ToUser(2), "editor"))
+	must.Do(rbac.Assign(ctx, must.Value(root.Reload(ctx, perms.InOrg("acme"))), perms.ToUser(2), "editor"))
 	return engine
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(errs ...error) {
-	if err := errors.Join(errs...); err != nil {
-		panic(err)
-	}
 }
 
 // site has a guard that believes the header X-User, which is ID or ID@ORGANISATION.
@@ -61,7 +51,7 @@ type site struct {
 
 func newSite(t *testing.T, engine *perms.Engine, options ...httpguard.Option) *site {
 	s := &site{T: t}
-	s.guard = must(httpguard.New(engine, func(r *http.Request) (httpguard.Identity, error) {
+	s.guard = must.Value(httpguard.New(engine, func(r *http.Request) (httpguard.Identity, error) {
 		s.identified++
 		id, org, _ := strings.Cut(r.Header.Get("X-User"), "@")
 		if id == "broken" {

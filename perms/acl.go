@@ -43,7 +43,7 @@ func (p Privilege) expiredAt(now int64) bool {
 
 // view is a table, or one of its rows, as one user sees it.
 type view struct {
-	core.Standing
+	core.Access
 	table *catalog.Table
 	// row is nil for the table as a whole.
 	row *core.Row
@@ -51,16 +51,16 @@ type view struct {
 
 // oversee returns a view of a target to somebody who may know who has access to it.
 func oversee(ctx context.Context, user *User, on Target) (view, error) {
-	standing, table, err := standOn(user, on.Table)
+	access, table, err := accessTo(user, on.Table)
 	if err != nil {
 		return view{}, err
 	}
-	v := view{Standing: standing, table: table}
+	v := view{Access: access, table: table}
 	if on.Scope != ScopeObject {
-		return v, standing.MustAdminister(user.Org())
+		return v, access.MustAdminister(user.Org())
 	}
-	row, err := visibleRow(ctx, standing, table, on.ID, catalog.Share)
-	if err == nil && !row.Passed[0] && !standing.Administers(user.Org()) {
+	row, err := visibleRow(ctx, access, table, on.ID, catalog.Share)
+	if err == nil && !row.Passed[0] && !access.Administers(user.Org()) {
 		err = fault.New(rowperm.ErrForbidden, on.String(), "who has access is shown to those who may share the row, and to administrators")
 	}
 	v.row = &row

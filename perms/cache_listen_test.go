@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/perms"
@@ -198,5 +199,5 @@ func TestListenerBehindPgBouncer(t *testing.T) {
 	o := &office{T: t, db: testdb.Connect(t, postgres.URL()), now: time.Now()}
 	o.db.Script(t, officeSQL)
 	o.ok(schema.Migrate(t.Context(), o.db.DB))
-	withCache(o).neverCaches(must(pgx.ParseConfig(pooler.URL())))
+	withCache(o).neverCaches(must.Value(pgx.ParseConfig(pooler.URL())))
 }

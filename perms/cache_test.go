@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -53,15 +54,15 @@ type cachedOffice struct {
 func withCache(o *office, options ...perms.Option) cachedOffice {
 	o.assign("user:2", "", "editor", "")
 	c := cachedOffice{o, &watchedDB{DB: o.db.DB}}
-	o.engine = must(perms.Open(o.Context(), c.watched, append(options, perms.WithUserCache(cacheBound), perms.WithClock(func() time.Time { return o.now }))...))
-	o.root = must(o.engine.Superuser(o.Context(), "test"))
+	o.engine = must.Value(perms.Open(o.Context(), c.watched, append(options, perms.WithUserCache(cacheBound), perms.WithClock(func() time.Time { return o.now }))...))
+	o.root = must.Value(o.engine.Superuser(o.Context(), "test"))
 	return c
 }
 
 // load reports whether the user is an editor, and whether the cache answered.
 func (c cachedOffice) load(id int, options ...perms.UserOption) (editor, cached bool) {
 	before := c.watched.queries.Load()
-	editor = must(c.user(id, options...).Has("editor", nil))
+	editor = must.Value(c.user(id, options...).Has("editor", nil))
 	return editor, c.watched.queries.Load() == before
 }
 
@@ -117,7 +118,7 @@ func testCacheKeepsLoadsApart(c cachedOffice) {
 		c.loads(true, cached, bo, perms.From(perms.Outside{Groups: []string{"wheel"}}))
 		c.loads(true, cached, bo, perms.From(perms.Outside{Roles: []string{"editor"}}))
 		c.loads(false, true, bo)
-		if guest := must(c.engine.Guest(c.Context())); !guest.IsGuest() || guest.IsRoot() {
+		if guest := must.Value(c.engine.Guest(c.Context())); !guest.IsGuest() || guest.IsRoot() {
 			c.Error("the guest is somebody")
 		}
 	}
@@ -136,23 +137,23 @@ func testCacheBypasses(c cachedOffice) {
 	stale := c.user(ann)
 	c.refused(rowperm.ErrForbidden, rbac.Create(ctx, stale, rbac.Role("late")))
 	for _, fresh := range []*perms.User{
-		must(stale.Reload(ctx)), must(c.engine.In(c.db.DB).User(ctx, ann)), must(perms.Users(ctx, c.engine, []int{ann, bo}))[0],
+		must.Value(stale.Reload(ctx)), must.Value(c.engine.In(c.db.DB).User(ctx, ann)), must.Value(perms.Users(ctx, c.engine, []int{ann, bo}))[0],
 	} {
-		if must(fresh.Has("editor", nil)) {
+		if must.Value(fresh.Has("editor", nil)) {
 			c.Error("a load that must read the database did not")
 		}
 	}
 
-	tx := must(c.db.Begin(ctx))
+	tx := must.Value(c.db.Begin(ctx))
 	c.ok(rbac.Assign(ctx, c.root.In(tx), perms.ToUser(cy), "editor"))
-	must(c.engine.In(tx).User(ctx, cy))
+	must.Value(c.engine.In(tx).User(ctx, cy))
 	c.ok(tx.Rollback(ctx))
 	c.loads(false, false, cy)
 }
 
 func testCacheSeesOwnChanges(c cachedOffice) {
 	ctx, inA, inB := c.Context(), perms.InOrg("a"), perms.InOrg("b")
-	rootA := must(c.root.Reload(ctx, inA))
+	rootA := must.Value(c.root.Reload(ctx, inA))
 	c.loads(true, false, ann)
 	c.loads(false, false, bo, inA)
 	c.loads(false, false, bo, inB)
@@ -171,8 +172,8 @@ func testCacheSeesOwnChanges(c cachedOffice) {
 	c.ok(perms.RemoveMember(ctx, c.root, rowperm.GroupUser, bo))
 	c.loads(false, false, bo, inA)
 
-	must(schema.Protect(ctx, c.db.DB, schema.Table{Name: "t_user"}))
-	root := must(c.root.Reload(ctx))
+	must.Value(schema.Protect(ctx, c.db.DB, schema.Table{Name: "t_user"}))
+	root := must.Value(c.root.Reload(ctx))
 	c.db.Run(c, "INSERT INTO t_user (c_uid) VALUES (7)")
 	c.user(7)
 	c.ok(perms.SetKey(ctx, root, "t_user", 7, 8))
@@ -228,7 +229,7 @@ func TestCacheOptions(t *testing.T) {
 		_, err := perms.Open(ctx, db.DB, options...)
 		o.refused(rowperm.ErrInvalid, err)
 	}
-	cached := must(perms.Open(ctx, db.DB, perms.WithUserCache(time.Minute), perms.WithMaxAge(2*time.Minute)))
+	cached := must.Value(perms.Open(ctx, db.DB, perms.WithUserCache(time.Minute), perms.WithMaxAge(2*time.Minute)))
 	config := testdb.Postgres(t).Pool.Config().ConnConfig
 	o.refused(rowperm.ErrInvalid, engine.Listen(ctx, config, nil))
 	o.refused(rowperm.ErrInvalid, cached.Listen(ctx, config, nil))
@@ -239,8 +240,8 @@ func BenchmarkCachedUser(b *testing.B) {
 	ctx := b.Context()
 	_, db, remove := sample(ctx)
 	defer remove()
-	engine := must(perms.Open(ctx, db.DB, perms.WithUserCache(cacheBound)))
+	engine := must.Value(perms.Open(ctx, db.DB, perms.WithUserCache(cacheBound)))
 	for b.Loop() {
-		must(must(engine.User(ctx, 2)).Has(rbac.Admin, nil))
+		must.Value(must.Value(engine.User(ctx, 2)).Has(rbac.Admin, nil))
 	}
 }

@@ -27,10 +27,10 @@ func Can(user *User, action, table string, id any) (bool, error) {
 // implement. An unknown table or action, or an ID that cannot be a key, is an error.
 func CanContext(ctx context.Context, user *User, action, table string, id any) (bool, error) {
 	observation := user.core().Observe()
-	standing, decision, err := decide(user, action, table)
+	access, decision, err := decide(user, action, table)
 	allowed := false
 	if err == nil {
-		allowed, err = standing.Passes(ctx, decision, id)
+		allowed, err = access.Passes(ctx, decision, id)
 	}
 	observation.Report(ctx, core.Event{Action: action, Table: table, Allowed: allowed, Err: err}, id)
 	return allowed, err
@@ -50,7 +50,7 @@ func CanEach[ID any](ctx context.Context, user *User, action, table string, ids 
 }
 
 func canEach[ID any](ctx context.Context, user *User, action, table string, ids []ID) ([]bool, error) {
-	standing, decision, err := decide(user, action, table)
+	access, decision, err := decide(user, action, table)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +63,7 @@ func canEach[ID any](ctx context.Context, user *User, action, table string, ids 
 			return nil, err
 		}
 	}
-	passing, err := standing.Passing(ctx, decision, keys)
+	passing, err := access.Passing(ctx, decision, keys)
 	if err != nil {
 		return nil, err
 	}
@@ -77,10 +77,10 @@ func canEach[ID any](ctx context.Context, user *User, action, table string, ids 
 // CanTable reports whether the user may do a table action, such as create. It runs no query.
 func CanTable(user *User, action, table string) (bool, error) {
 	observation := user.core().Observe()
-	standing, protected, err := standOn(user, table)
+	access, protected, err := accessTo(user, table)
 	allowed := false
 	if err == nil {
-		allowed, err = standing.CanTable(protected, action)
+		allowed, err = access.CanTable(protected, action)
 	}
 	observation.Report(context.Background(), core.Event{Action: action, Table: table, Allowed: allowed, Err: err}, nil)
 	return allowed, err
@@ -90,16 +90,16 @@ func CanTable(user *User, action, table string) (bool, error) {
 // may do to a row. A missing row has none. The built-in chmod, chgrp, chown and
 // share are listed only on a table that declares them.
 func Actions(ctx context.Context, user *User, table string, id any) ([]string, error) {
-	standing, protected, err := standOn(user, table)
+	access, protected, err := accessTo(user, table)
 	if err != nil {
 		return nil, err
 	}
 	names := protected.ActionNames(false)
-	decisions, err := decideEach(standing, protected, names...)
+	decisions, err := decideEach(access, protected, names...)
 	if err != nil || len(decisions) == 0 {
 		return nil, err
 	}
-	rows, err := standing.Inspect(ctx, id, decisions...)
+	rows, err := access.Inspect(ctx, id, decisions...)
 	if err != nil {
 		return nil, err
 	}
@@ -114,13 +114,13 @@ func Actions(ctx context.Context, user *User, table string, id any) ([]string, e
 
 // TableActions lists, in order, the table's declared table actions that the user may do. It runs no query.
 func TableActions(user *User, table string) ([]string, error) {
-	standing, protected, err := standOn(user, table)
+	access, protected, err := accessTo(user, table)
 	if err != nil {
 		return nil, err
 	}
 	var allowed []string
 	for _, name := range protected.ActionNames(true) {
-		ok, err := standing.CanTable(protected, name)
+		ok, err := access.CanTable(protected, name)
 		if err != nil {
 			return nil, err
 		}
@@ -131,29 +131,29 @@ func TableActions(user *User, table string) ([]string, error) {
 	return allowed, nil
 }
 
-func standOn(user *User, table string) (core.Standing, *catalog.Table, error) {
-	standing, err := user.core().Standing()
+func accessTo(user *User, table string) (core.Access, *catalog.Table, error) {
+	access, err := user.core().Access()
 	if err != nil {
-		return standing, nil, err
+		return access, nil, err
 	}
 	protected, err := user.core().Policy().Table(table)
-	return standing, protected, err
+	return access, protected, err
 }
 
-func decide(user *User, action, table string) (core.Standing, *cond.Decision, error) {
-	standing, protected, err := standOn(user, table)
+func decide(user *User, action, table string) (core.Access, *cond.Decision, error) {
+	access, protected, err := accessTo(user, table)
 	if err != nil {
-		return standing, nil, err
+		return access, nil, err
 	}
-	decision, err := standing.Decide(protected, action)
-	return standing, decision, err
+	decision, err := access.Decide(protected, action)
+	return access, decision, err
 }
 
-func decideEach(standing core.Standing, table *catalog.Table, actions ...string) ([]*cond.Decision, error) {
+func decideEach(access core.Access, table *catalog.Table, actions ...string) ([]*cond.Decision, error) {
 	decisions := make([]*cond.Decision, len(actions))
 	for i, action := range actions {
 		var err error
-		if decisions[i], err = standing.Decide(table, action); err != nil {
+		if decisions[i], err = access.Decide(table, action); err != nil {
 			return nil, err
 		}
 	}

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/importer"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -18,20 +18,9 @@ import (
 // Event 1 is inactive. Event 2 is active, and belongs to xaprb's group.
 func sample(ctx context.Context) (engine *perms.Engine, db *testdb.DB, remove func()) {
 	db, remove = testdb.TempSQLite(testdb.Classic)
-	check(schema.Migrate(ctx, db.DB))
-	must(importer.Classic(ctx, db.DB))
-	return must(perms.Open(ctx, db.DB)), db, remove
-}
-
-func check(err error) {
-	if err != nil {
-		log.Fatal(err)
-	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
+	must.Do(schema.Migrate(ctx, db.DB))
+	must.Value(importer.Classic(ctx, db.DB))
+	return must.Value(perms.Open(ctx, db.DB)), db, remove
 }
 
 func ExampleCan() {
@@ -39,7 +28,7 @@ func ExampleCan() {
 	engine, _, remove := sample(ctx)
 	defer remove()
 
-	user := must(engine.User(ctx, 2))
+	user := must.Value(engine.User(ctx, 2))
 	fmt.Println(perms.Can(user, "write", "t_event", 1))
 	fmt.Println(perms.CanEach(ctx, user, "write", "t_event", []int{1, 2}))
 	fmt.Println(perms.Actions(ctx, user, "t_event", 2))
@@ -58,8 +47,8 @@ func ExampleGrant() {
 	engine, _, remove := sample(ctx)
 	defer remove()
 
-	owner, user := must(engine.User(ctx, 1)), must(engine.User(ctx, 2))
-	check(perms.Grant(ctx, owner, perms.Privilege{To: perms.ToUser(2), Action: "write", On: perms.Row("t_event", 1)}))
+	owner, user := must.Value(engine.User(ctx, 1)), must.Value(engine.User(ctx, 2))
+	must.Do(perms.Grant(ctx, owner, perms.Privilege{To: perms.ToUser(2), Action: "write", On: perms.Row("t_event", 1)}))
 	fmt.Println(perms.Can(user, "write", "t_event", 1))
 	// Output: true <nil>
 }
@@ -69,9 +58,9 @@ func ExampleChmod() {
 	engine, _, remove := sample(ctx)
 	defer remove()
 
-	owner, user := must(engine.User(ctx, 1)), must(engine.User(ctx, 2))
+	owner, user := must.Value(engine.User(ctx, 1)), must.Value(engine.User(ctx, 2))
 	fmt.Println(perms.Chmod(ctx, user, "t_event", 1, 0o777))
-	check(perms.Chmod(ctx, owner, "t_event", 1, 0o700))
+	must.Do(perms.Chmod(ctx, owner, "t_event", 1, 0o700))
 	fmt.Println(perms.Chmod(ctx, user, "t_event", 1, 0o777))
 	// Output:
 	// rowperm: forbidden "t_event/1": the user may not chmod this row
@@ -82,17 +71,17 @@ func ExampleUser_In() {
 	ctx := context.Background()
 	engine, db, remove := sample(ctx)
 	defer remove()
-	owner := must(engine.User(ctx, 1))
+	owner := must.Value(engine.User(ctx, 1))
 
 	// The row and its grant commit together.
-	tx := must(db.SQL.BeginTx(ctx, nil))
+	tx := must.Value(db.SQL.BeginTx(ctx, nil))
 	defer tx.Rollback()
-	must(tx.ExecContext(ctx, "INSERT INTO t_event (c_uid, c_unixperms, c_description) VALUES (3, 0, 'Dinner')"))
+	must.Value(tx.ExecContext(ctx, "INSERT INTO t_event (c_uid, c_unixperms, c_description) VALUES (3, 0, 'Dinner')"))
 	invitation := perms.Privilege{To: perms.ToUser(2), Action: "read", On: perms.Row("t_event", 3)}
-	check(perms.Grant(ctx, owner.In(sqldb.Std(tx, sqldb.SQLite)), invitation))
-	check(tx.Commit())
+	must.Do(perms.Grant(ctx, owner.In(sqldb.Std(tx, sqldb.SQLite)), invitation))
+	must.Do(tx.Commit())
 
-	fmt.Println(perms.Can(must(engine.User(ctx, 2)), "read", "t_event", 3))
+	fmt.Println(perms.Can(must.Value(engine.User(ctx, 2)), "read", "t_event", 3))
 	// Output: true <nil>
 }
 
@@ -101,7 +90,7 @@ func ExampleExplain() {
 	engine, _, remove := sample(ctx)
 	defer remove()
 
-	fmt.Println(must(perms.Explain(ctx, must(engine.User(ctx, 2)), "join", perms.Row("t_event", 1))))
+	fmt.Println(must.Value(perms.Explain(ctx, must.Value(engine.User(ctx, 2)), "join", perms.Row("t_event", 1))))
 	// Output:
 	// denied
 	//   - join needs the status active, and the row's is inactive
@@ -113,7 +102,7 @@ func ExampleWho() {
 	engine, _, remove := sample(ctx)
 	defer remove()
 
-	operator := must(engine.Superuser(ctx, "report"))
-	fmt.Println(must(perms.Who(ctx, operator, "delete", perms.Row("t_event", 2), perms.Page{})).Items)
+	operator := must.Value(engine.Superuser(ctx, "report"))
+	fmt.Println(must.Value(perms.Who(ctx, operator, "delete", perms.Row("t_event", 2), perms.Page{})).Items)
 	// Output: [1 3]
 }

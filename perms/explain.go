@@ -65,12 +65,12 @@ func (e Explanation) String() string {
 // Explain says why the user may or may not do an action to a [Row] or a [Table].
 // It tells of rows and grants that the user cannot see, so show it to operators only.
 func Explain(ctx context.Context, user *User, action string, on Target) (Explanation, error) {
-	standing, table, err := standOn(user, on.Table)
+	access, table, err := accessTo(user, on.Table)
 	if err != nil {
 		return Explanation{}, err
 	}
-	x := explainer{view: view{Standing: standing, table: table}}
-	if x.decision, err = x.decide(standing, action, on); err != nil {
+	x := explainer{view: view{Access: access, table: table}}
+	if x.decision, err = x.decide(access, action, on); err != nil {
 		return Explanation{}, err
 	}
 	if on.Scope == ScopeObject {

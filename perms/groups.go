@@ -14,7 +14,7 @@ import (
 
 // Groups returns the names of the mask groups, the shared stored groups, and those of the user's organisation.
 func Groups(ctx context.Context, user *User) (rowperm.GroupNames, error) {
-	if _, err := user.core().Standing(); err != nil {
+	if _, err := user.core().Access(); err != nil {
 		return nil, err
 	}
 	names := rowperm.GroupNames{}
@@ -161,7 +161,7 @@ func (g namedGroup) state() map[string]string {
 
 func changeGroup(ctx context.Context, user *User, group rowperm.Group, work func(core.Change, namedGroup) error) error {
 	return user.core().ChangePolicy(ctx, func(c core.Change) error {
-		g, err := administeredGroup(ctx, c.Standing, group)
+		g, err := administeredGroup(ctx, c.Access, group)
 		if err != nil {
 			return err
 		}
@@ -170,7 +170,7 @@ func changeGroup(ctx context.Context, user *User, group rowperm.Group, work func
 }
 
 // administeredGroup finds a group that the user is in charge of. Another organisation's is unknown to them.
-func administeredGroup(ctx context.Context, s core.Standing, group rowperm.Group) (namedGroup, error) {
+func administeredGroup(ctx context.Context, s core.Access, group rowperm.Group) (namedGroup, error) {
 	g := namedGroup{id: group}
 	found, err := s.User.Store().One(ctx, []any{&g.org, &g.name}, "SELECT org, name FROM rowperm_groups WHERE id = ?", int64(group))
 	switch {

@@ -54,7 +54,7 @@ func RemoveMember(ctx context.Context, user *User, group rowperm.Group, member a
 
 // Members lists the IDs of a group's members, for whoever may change them. It does not ask the outside source.
 func Members(ctx context.Context, user *User, group rowperm.Group, page Page) (Paged[string], error) {
-	standing, err := user.core().Standing()
+	access, err := user.core().Access()
 	if err != nil {
 		return Paged[string]{}, err
 	}
@@ -62,7 +62,7 @@ func Members(ctx context.Context, user *User, group rowperm.Group, page Page) (P
 	if err != nil {
 		return Paged[string]{}, err
 	}
-	if _, err := administeredGroup(ctx, standing, group); err != nil {
+	if _, err := administeredGroup(ctx, access, group); err != nil {
 		return Paged[string]{}, err
 	}
 	var ids []string

@@ -16,7 +16,7 @@ import (
 // The transaction must be of a role that row security binds, usually from a second
 // pool. See schema.InstallNative.
 func SetNativeUser(ctx context.Context, user *User, tx sqldb.DB) error {
-	if _, err := user.core().Standing(); err != nil {
+	if _, err := user.core().Access(); err != nil {
 		return err
 	}
 	s, err := store.On(tx)

@@ -31,7 +31,7 @@ func changeRow(ctx context.Context, user *User, action, table string, id any, wo
 
 // lockRowFor locks a row on which the user may do all of the actions.
 func lockRowFor(ctx context.Context, c core.Change, table *catalog.Table, id any, actions ...string) (core.Row, error) {
-	decisions, err := decideWithRead(c.Standing, table, actions)
+	decisions, err := decideWithRead(c.Access, table, actions)
 	if err != nil {
 		return core.Row{}, err
 	}
@@ -43,8 +43,8 @@ func lockRowFor(ctx context.Context, c core.Change, table *catalog.Table, id any
 }
 
 // decideWithRead returns the decisions for the actions, and then the one for read.
-func decideWithRead(standing core.Standing, table *catalog.Table, actions []string) ([]*cond.Decision, error) {
-	return decideEach(standing, table, append(slices.Clone(actions), catalog.Read)...)
+func decideWithRead(access core.Access, table *catalog.Table, actions []string) ([]*cond.Decision, error) {
+	return decideEach(access, table, append(slices.Clone(actions), catalog.Read)...)
 }
 
 // refusal names the first action that failed. It admits that the row exists only

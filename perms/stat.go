@@ -19,11 +19,11 @@ type RowInfo struct {
 
 // Stat returns a row's access columns to somebody who may read or chmod it. To anybody else it is rowperm.ErrNotFound.
 func Stat(ctx context.Context, user *User, table string, id any) (RowInfo, error) {
-	standing, protected, err := standOn(user, table)
+	access, protected, err := accessTo(user, table)
 	if err != nil {
 		return RowInfo{}, err
 	}
-	row, err := visibleRow(ctx, standing, protected, id, catalog.Chmod)
+	row, err := visibleRow(ctx, access, protected, id, catalog.Chmod)
 	if err != nil {
 		return RowInfo{}, err
 	}
@@ -31,12 +31,12 @@ func Stat(ctx context.Context, user *User, table string, id any) (RowInfo, error
 }
 
 // visibleRow returns a row on which the user may do the action, or read. Passed[0] tells which.
-func visibleRow(ctx context.Context, standing core.Standing, table *catalog.Table, id any, action string) (core.Row, error) {
-	decisions, err := decideWithRead(standing, table, []string{action})
+func visibleRow(ctx context.Context, access core.Access, table *catalog.Table, id any, action string) (core.Row, error) {
+	decisions, err := decideWithRead(access, table, []string{action})
 	if err != nil {
 		return core.Row{}, err
 	}
-	row, err := standing.Row(ctx, id, decisions...)
+	row, err := access.Row(ctx, id, decisions...)
 	if err == nil && !slices.Contains(row.Passed, true) {
 		return core.Row{}, core.NotFound(table, id)
 	}
@@ -45,7 +45,7 @@ func visibleRow(ctx context.Context, standing core.Standing, table *catalog.Tabl
 
 // Statuses returns the names of the status bits.
 func Statuses(ctx context.Context, user *User) (rowperm.StatusNames, error) {
-	if _, err := user.core().Standing(); err != nil {
+	if _, err := user.core().Access(); err != nil {
 		return nil, err
 	}
 	return user.core().Store().Statuses(ctx)

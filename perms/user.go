@@ -72,8 +72,8 @@ func (u *User) Attribute(name string) (string, bool) {
 
 // Banned reports whether a ban is in force.
 func (u *User) Banned() (bool, error) {
-	standing, err := u.core().Standing()
-	return err != nil || standing.Banned(), err
+	access, err := u.core().Access()
+	return err != nil || access.Banned(), err
 }
 
 // Has reports whether the user holds a role or a permission, by a path on which
@@ -81,10 +81,10 @@ func (u *User) Banned() (bool, error) {
 // Being root does not make a user hold anything.
 func (u *User) Has(item string, params Params) (bool, error) {
 	observation := u.core().Observe()
-	standing, err := u.core().Standing()
+	access, err := u.core().Access()
 	held := false
 	if err == nil {
-		held, err = standing.Has(item, params)
+		held, err = access.Has(item, params)
 	}
 	if observation != nil {
 		observation.Report(context.Background(), core.Event{Item: item, Allowed: held, Err: err}, nil)
@@ -96,11 +96,11 @@ func (u *User) Has(item string, params Params) (bool, error) {
 // holder of article.go and article.js. With none the slice is empty, not nil, so
 // that squirrel's Eq matches no row.
 func (u *User) Values(prefix string) ([]string, error) {
-	standing, err := u.core().Standing()
+	access, err := u.core().Access()
 	if err != nil {
 		return nil, err
 	}
-	return standing.Values(prefix)
+	return access.Values(prefix)
 }
 
 // In returns the same user working in a transaction: their checks, statements

@@ -42,7 +42,7 @@ func Who(ctx context.Context, user *User, action string, on Target, page Page) (
 	if err != nil {
 		return Audience{}, err
 	}
-	if _, err := v.decide(v.Standing, action, on); err != nil && !errors.Is(err, rowperm.ErrRule) {
+	if _, err := v.decide(v.Access, action, on); err != nil && !errors.Is(err, rowperm.ErrRule) {
 		return Audience{}, err
 	}
 	c := census{view: v, action: action, on: on, request: core.Request{Org: v.org()}}
@@ -56,7 +56,7 @@ func Who(ctx context.Context, user *User, action string, on Target, page Page) (
 	return audience, nil
 }
 
-func (v view) decide(s core.Standing, action string, on Target) (*cond.Decision, error) {
+func (v view) decide(s core.Access, action string, on Target) (*cond.Decision, error) {
 	table, err := s.User.Policy().Table(v.table.Name)
 	switch {
 	case err != nil:
@@ -189,11 +189,11 @@ func (c *census) hasGrant(subject string) bool {
 }
 
 func (c *census) allows(ctx context.Context, user *core.User) (bool, error) {
-	standing, err := user.Standing()
+	access, err := user.Access()
 	if err != nil {
 		return false, err
 	}
-	decision, err := c.decide(standing, c.action, c.on)
+	decision, err := c.decide(access, c.action, c.on)
 	switch {
 	case err != nil:
 		return false, err
@@ -202,7 +202,7 @@ func (c *census) allows(ctx context.Context, user *core.User) (bool, error) {
 	case !c.mayPass(user, decision.Allow):
 		return false, nil
 	}
-	return standing.Passes(ctx, decision, c.row.Key)
+	return access.Passes(ctx, decision, c.row.Key)
 }
 
 // mayPass spares a query for each user who plainly has no access. When in doubt it says yes.

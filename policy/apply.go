@@ -79,11 +79,11 @@ func Apply(ctx context.Context, user *perms.User, file *File, options ...Option)
 }
 
 func storeOfRoot(user *perms.User, what string) (store.Store, error) {
-	standing, err := (*core.User)(user).Standing()
+	access, err := (*core.User)(user).Access()
 	if err != nil {
 		return store.Store{}, err
 	}
-	return standing.User.Store(), standing.MustBeRoot(what)
+	return access.User.Store(), access.MustBeRoot(what)
 }
 
 // application is one call of Apply.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/importer"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -23,7 +24,7 @@ func TestApplyExportAndApplyElsewhere(t *testing.T) {
 		wantText(t, first.test(newsPolicy).String(), "14 passed, 0 failed")
 		exported := first.export()
 		golden, err := os.ReadFile("testdata/exported.yaml")
-		must(t, err)
+		must.OK(t, err)
 		wantText(t, exported, string(golden))
 		wantText(t, first.plan(exported, policy.Prune()).String(), "no changes")
 
@@ -45,7 +46,7 @@ func TestChangesAreDescribed(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		s := newSite(t, db)
 		s.apply(newsPolicy)
-		must(t, rbac.Delete(t.Context(), s.root, "visitor"))
+		must.OK(t, rbac.Delete(t.Context(), s.root, "visitor"))
 		diff := s.apply(edited(t,
 			"archived: 64", "shelved: 64", "statuses: archived", "statuses: shelved",
 			"groups:\n", "groups:\n  clerks: {id: 2}\n  128: {roles: visitor}\n",
@@ -105,9 +106,9 @@ func TestFailedApplyChangesNothingAndCanBeRepeated(t *testing.T) {
 
 func TestOnlyRoot(t *testing.T) {
 	s := newSite(t, testdb.SQLite(t))
-	must(t, rbac.Assign(t.Context(), s.root, perms.ToUser(2), rbac.Admin))
+	must.OK(t, rbac.Assign(t.Context(), s.root, perms.ToUser(2), rbac.Admin))
 	admin, err := s.engine.User(t.Context(), 2)
-	must(t, err)
+	must.OK(t, err)
 	file := parse(t, newsPolicy)
 	for user, kind := range map[*perms.User]error{admin: rowperm.ErrForbidden, nil: rowperm.ErrNoUser} {
 		_, exportErr := policy.Export(t.Context(), user)
@@ -125,9 +126,9 @@ func TestOnlyRoot(t *testing.T) {
 func TestPlanRefusals(t *testing.T) {
 	s := newSite(t, testdb.SQLite(t))
 	s.apply(newsPolicy)
-	must(t, rbac.Create(t.Context(), s.rootIn("acme"), rbac.Role("intern")))
+	must.OK(t, rbac.Create(t.Context(), s.rootIn("acme"), rbac.Role("intern")))
 	_, err := perms.CreateGroup(t.Context(), s.rootIn("acme"), "night")
-	must(t, err)
+	must.OK(t, err)
 	for _, c := range []struct {
 		body string
 		kind error
@@ -194,12 +195,12 @@ func TestAnyTextSurvivesExport(t *testing.T) {
 		s := newSite(t, db)
 		s.apply("version: 1\ntables: [news]\nroles: [all]")
 		for _, name := range names {
-			must(t, rbac.Create(t.Context(), s.root, rbac.Item{Name: name, Kind: rbac.KindRole, Label: name, Data: " " + name + "\r\n\t\x1b\u0085 "}))
-			must(t, perms.Grant(t.Context(), s.root, perms.Privilege{To: perms.ToRole(name), Action: "read", On: perms.EveryRow("news")}))
+			must.OK(t, rbac.Create(t.Context(), s.root, rbac.Item{Name: name, Kind: rbac.KindRole, Label: name, Data: " " + name + "\r\n\t\x1b\u0085 "}))
+			must.OK(t, perms.Grant(t.Context(), s.root, perms.Privilege{To: perms.ToRole(name), Action: "read", On: perms.EveryRow("news")}))
 		}
-		must(t, rbac.Include(t.Context(), s.root, "all", names...))
+		must.OK(t, rbac.Include(t.Context(), s.root, "all", names...))
 		wantText(t, s.plan(s.export(), policy.Prune()).String(), "no changes")
-		must(t, validate(t, s.export()))
+		must.OK(t, validate(t, s.export()))
 	})
 }
 
@@ -208,7 +209,7 @@ func TestClassicRoundTrip(t *testing.T) {
 	db.Script(t, testdb.Classic)
 	s := newSite(t, db)
 	_, err := importer.Classic(t.Context(), db.DB)
-	must(t, err)
+	must.OK(t, err)
 	wantText(t, s.plan(s.export(), policy.Prune()).String(), "no changes")
 
 	other := testdb.SQLite(t)

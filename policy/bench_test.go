@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -25,15 +26,15 @@ func BenchmarkApply(b *testing.B) {
 		b.Run(driver.Name, func(b *testing.B) {
 			db := driver.New(b)
 			db.Script(b, newsTables)
-			must(b, schema.Migrate(b.Context(), db.DB))
+			must.OK(b, schema.Migrate(b.Context(), db.DB))
 			engine, err := perms.Open(b.Context(), db.DB)
-			must(b, err)
+			must.OK(b, err)
 			root, err := engine.Superuser(b.Context(), "deploy")
-			must(b, err)
+			must.OK(b, err)
 			for b.Loop() {
 				for _, file := range []*policy.File{large, small} {
 					_, err := policy.Apply(b.Context(), root, file, policy.Prune())
-					must(b, err)
+					must.OK(b, err)
 				}
 			}
 		})

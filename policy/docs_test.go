@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
@@ -14,9 +15,9 @@ func TestFilesInTheManualWork(t *testing.T) {
 		"migrating-in.md": "warning: p.yaml has no tests\n0 passed, 0 failed",
 	} {
 		text, err := os.ReadFile("../docs/" + page)
-		must(t, err)
+		must.OK(t, err)
 		file := string(regexp.MustCompile("(?s)```yaml\r?\n(.*?)```").FindSubmatch(text)[1])
-		must(t, validate(t, file))
+		must.OK(t, validate(t, file))
 		s := newSite(t, testdb.SQLite(t))
 		s.apply(file)
 		wantText(t, s.test(file).String(), want)

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -42,9 +43,9 @@ func TestParametersReachGoRules(t *testing.T) {
 		got = params
 		return true, nil
 	}))
-	must(t, err)
+	must.OK(t, err)
 	s.root, err = engine.Superuser(t.Context(), "test")
-	must(t, err)
+	must.OK(t, err)
 	const text = `
 version: 1
 rules: {seen: {kind: code}}

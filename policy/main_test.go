@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -21,13 +22,6 @@ var (
 	//go:embed testdata/news.yaml
 	newsPolicy string
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func wantError(t *testing.T, err, kind error, text string) {
 	t.Helper()
@@ -46,7 +40,7 @@ func wantText(t *testing.T, got, want string) {
 func parse(t testing.TB, text string) *policy.File {
 	t.Helper()
 	file, err := policy.Parse("p.yaml", strings.NewReader(text))
-	must(t, err)
+	must.OK(t, err)
 	return file
 }
 
@@ -61,19 +55,19 @@ type site struct {
 func newSite(t *testing.T, db *testdb.DB) site {
 	t.Helper()
 	db.Script(t, newsTables)
-	must(t, schema.Migrate(t.Context(), db.DB))
+	must.OK(t, schema.Migrate(t.Context(), db.DB))
 	engine, err := perms.Open(t.Context(), db.DB)
-	must(t, err)
+	must.OK(t, err)
 	root, err := engine.Superuser(t.Context(), "deploy")
-	must(t, err)
-	must(t, rbac.CreateOrg(t.Context(), root, rbac.Org{Name: "acme"}, rbac.Org{Name: "globex"}))
+	must.OK(t, err)
+	must.OK(t, rbac.CreateOrg(t.Context(), root, rbac.Org{Name: "acme"}, rbac.Org{Name: "globex"}))
 	return site{t, db, engine, root}
 }
 
 func (s site) plan(text string, options ...policy.Option) policy.Diff {
 	s.Helper()
 	diff, err := policy.Plan(s.Context(), s.root, parse(s.T, text), options...)
-	must(s.T, err)
+	must.OK(s.T, err)
 	return diff
 }
 
@@ -84,7 +78,7 @@ func (s site) apply(text string, options ...policy.Option) policy.Diff {
 	planned := s.plan(text, options...)
 	wantText(s.T, s.export(), before)
 	diff, err := policy.Apply(s.Context(), s.root, parse(s.T, text), options...)
-	must(s.T, err)
+	must.OK(s.T, err)
 	wantText(s.T, diff.String(), planned.String())
 	if again := s.plan(text, options...); !again.Empty() {
 		s.Errorf("after apply, the plan is:\n%s", again)
@@ -95,21 +89,21 @@ func (s site) apply(text string, options ...policy.Option) policy.Diff {
 func (s site) export() string {
 	s.Helper()
 	text, err := policy.Export(s.Context(), s.root)
-	must(s.T, err)
+	must.OK(s.T, err)
 	return string(text)
 }
 
 func (s site) test(text string) policy.Results {
 	s.Helper()
 	results, err := policy.Test(s.Context(), s.root, parse(s.T, text))
-	must(s.T, err)
+	must.OK(s.T, err)
 	return results
 }
 
 func (s site) rootIn(org string) *perms.User {
 	s.Helper()
 	root, err := s.engine.Superuser(s.Context(), "deploy", perms.InOrg(org))
-	must(s.T, err)
+	must.OK(s.T, err)
 	return root
 }
 

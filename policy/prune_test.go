@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -35,12 +36,12 @@ func TestPrune(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		s, ctx := newSite(t, db), t.Context()
 		s.apply(newsPolicy)
-		must(t, rbac.Assign(ctx, s.root, perms.ToUser(2), "editor", "author"))
-		must(t, rbac.Assign(ctx, s.rootIn("acme"), perms.ToUser(3), "editor"))
-		must(t, rbac.Create(ctx, s.rootIn("acme"), rbac.Role("intern")))
-		must(t, rbac.Include(ctx, s.rootIn("acme"), "intern", "author"))
-		must(t, perms.AddMember(ctx, s.root, rowperm.FirstStoredGroup, 2))
-		must(t, perms.Grant(ctx, s.root, perms.Privilege{To: perms.ToUser(3), Action: "publish", On: perms.Row("news", 1)}))
+		must.OK(t, rbac.Assign(ctx, s.root, perms.ToUser(2), "editor", "author"))
+		must.OK(t, rbac.Assign(ctx, s.rootIn("acme"), perms.ToUser(3), "editor"))
+		must.OK(t, rbac.Create(ctx, s.rootIn("acme"), rbac.Role("intern")))
+		must.OK(t, rbac.Include(ctx, s.rootIn("acme"), "intern", "author"))
+		must.OK(t, perms.AddMember(ctx, s.root, rowperm.FirstStoredGroup, 2))
+		must.OK(t, perms.Grant(ctx, s.root, perms.Privilege{To: perms.ToUser(3), Action: "publish", On: perms.Row("news", 1)}))
 
 		before := s.export()
 		kept := s.apply(smallPolicy)
@@ -84,7 +85,7 @@ func TestPruneStopsAtWhatIsInUse(t *testing.T) {
 	}
 	inAcme := func(item rbac.Item, children ...string) func(site) error {
 		return func(s site) error {
-			must(t, rbac.Create(ctx, s.rootIn("acme"), item))
+			must.OK(t, rbac.Create(ctx, s.rootIn("acme"), item))
 			return rbac.Include(ctx, s.rootIn("acme"), item.Name, children...)
 		}
 	}
@@ -100,7 +101,7 @@ func TestPruneStopsAtWhatIsInUse(t *testing.T) {
 	} {
 		s := newSite(t, testdb.SQLite(t))
 		s.apply(newsPolicy)
-		must(t, use(s))
+		must.OK(t, use(s))
 		before := s.export()
 		_, err := policy.Apply(ctx, s.root, parse(t, smallPolicy), policy.Prune())
 		wantError(t, err, rowperm.ErrConflict, blocked)

@@ -11,6 +11,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/policy"
 )
 
@@ -18,18 +19,18 @@ import (
 func validate(t *testing.T, text string) error {
 	t.Helper()
 	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(policy.JSONSchema()))
-	must(t, err)
+	must.OK(t, err)
 	compiler := jsonschema.NewCompiler()
-	must(t, compiler.AddResource("policy.json", document))
+	must.OK(t, compiler.AddResource("policy.json", document))
 	compiled, err := compiler.Compile("policy.json")
-	must(t, err)
+	must.OK(t, err)
 
 	var value any
-	must(t, yaml.Unmarshal([]byte(text), &value))
+	must.OK(t, yaml.Unmarshal([]byte(text), &value))
 	encoded, err := json.Marshal(value)
-	must(t, err)
+	must.OK(t, err)
 	value, err = jsonschema.UnmarshalJSON(bytes.NewReader(encoded))
-	must(t, err)
+	must.OK(t, err)
 	return compiled.Validate(value)
 }
 
@@ -41,7 +42,7 @@ type definition struct {
 // The parser lists the keys that it knows when it meets another, and likewise the values of a choice.
 func TestSchemaHasTheParsersKeys(t *testing.T) {
 	var root definition
-	must(t, json.Unmarshal(policy.JSONSchema(), &root))
+	must.OK(t, json.Unmarshal(policy.JSONSchema(), &root))
 	root.Defs["file"] = root
 	places := map[string]string{
 		"file": "@", "users": "users: {@}", "group": "groups: {a: {@}}", "assignment": "groups: {a: {roles: {b: {@}}}}",

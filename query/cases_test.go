@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -96,7 +97,7 @@ func (w *world) testUpsert(t *testing.T, user *perms.User, tx sqldb.Tx) {
 	}
 	upsert := sq.Insert("t_parent").Columns("c_uid", "name").Values(hidden, "new").Values(readOnly, "new").Values(anns, "new").Values(9, "new")
 	_, err := query.Guard(user, upsert.Suffix(onConflict)).Exec(t.Context())
-	check(t, err)
+	must.OK(t, err)
 	wantStored(t, tx, "SELECT c_uid, c_owner, n FROM t_parent WHERE name = 'new' OR n = 7", "1|2|7", "9|2|NULL")
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
@@ -47,7 +48,7 @@ func TestAgainstPlainStatements(t *testing.T) {
 func ordinary(t *testing.T, file string, dialect sqldb.Dialect) (samples []sample) {
 	t.Helper()
 	content, err := os.ReadFile("../internal/sql/sqlscan/testdata/" + file)
-	check(t, err)
+	must.OK(t, err)
 	for line := range strings.Lines(string(content)) {
 		if line[0] != '#' && strings.Contains(line[:3], string(dialect[0])) {
 			samples = append(samples, sample{text: strings.ReplaceAll(strings.TrimSpace(line[3:]), `\n`, "\n")})

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -57,10 +58,10 @@ func TestPgxHandle(t *testing.T) {
 	})
 	t.Run("transactions", func(t *testing.T) {
 		tx, err := db.BeginTx(ctx, pgx.TxOptions{})
-		check(t, err)
+		must.OK(t, err)
 		defer tx.Rollback(ctx)
 		nested, err := tx.Begin(ctx)
-		check(t, err)
+		must.OK(t, err)
 		if tag, err := nested.Exec(ctx, "DELETE FROM t_parent"); err != nil || tag.RowsAffected() != 3 {
 			t.Errorf("got %v, %v", tag, err)
 		}
@@ -118,16 +119,16 @@ func TestStdHandle(t *testing.T) {
 		wantIs(t, db.QueryRowContext(ctx, "SELECT name FROM t_parent WHERE c_uid = ?", hidden).Scan(&name), sql.ErrNoRows)
 		wantIs(t, db.QueryRowContext(t.Context(), listParents).Scan(&name), rowperm.ErrNoUser)
 		wantIs(t, db.QueryRowContext(ctx, "SELECT name FROM v_parent").Err(), rowperm.ErrRefused)
-		check(t, db.QueryRowContext(query.Unguarded(ctx), "SELECT name FROM v_parent WHERE c_uid = 3").Scan(&name))
+		must.OK(t, db.QueryRowContext(query.Unguarded(ctx), "SELECT name FROM v_parent WHERE c_uid = 3").Scan(&name))
 		_, err = db.PrepareContext(ctx, listParents) //nolint:sqlclosecheck // It is refused.
 		wantIs(t, err, rowperm.ErrRefused)
 
 		tx, err := db.BeginTx(ctx, nil)
-		check(t, err)
+		must.OK(t, err)
 		defer tx.Rollback()
 		_, err = tx.ExecContext(ctx, "DELETE FROM t_parent")
-		check(t, err)
-		check(t, tx.Commit())
+		must.OK(t, err)
+		must.OK(t, tx.Commit())
 		wantStored(t, w, "SELECT c_uid FROM t_parent", "3", "4")
 	})
 }

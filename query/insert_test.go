@@ -6,6 +6,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -34,7 +35,7 @@ func (w *world) testInsertForms(t *testing.T, user *perms.User, tx sqldb.Tx) {
 	for _, form := range forms {
 		if w.runs(form.engines) {
 			_, err := query.Raw(user, form.text).Exec(t.Context())
-			check(t, err)
+			must.OK(t, err)
 			wantStored(t, tx, newParents, two...)
 			run(t, tx, "DELETE FROM t_parent WHERE c_uid > 10")
 		}
@@ -98,7 +99,7 @@ func (w *world) testInsertAsRoot(t *testing.T, _ *perms.User, tx sqldb.Tx) {
 	wantAffected(t, query.Raw(user, "INSERT INTO t_colour VALUES (9, 'mauve')"), 1)
 
 	superuser, err := w.engine.Superuser(t.Context(), "test")
-	check(t, err)
+	must.OK(t, err)
 	wantAffected(t, query.Raw(superuser.In(tx), "INSERT INTO t_parent (c_uid) VALUES (12)"), 1)
 	wantStored(t, tx, "SELECT c_owner FROM t_parent WHERE c_uid = 12", "1")
 }
@@ -133,7 +134,7 @@ func TestKeysRepeatAcrossOrganisations(t *testing.T) {
 		wantRows(t, query.Raw(w.user(t, bo, perms.InOrg("B")), notes))
 
 		wantIs(t, query.Delete(ctx, w.user(t, root), "t_note", 1), rowperm.ErrInvalid)
-		check(t, query.Delete(ctx, inA, "t_note", 1))
+		must.OK(t, query.Delete(ctx, inA, "t_note", 1))
 		wantRows(t, query.Raw(w.user(t, root), notes), "B|old")
 	})
 }

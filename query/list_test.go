@@ -10,6 +10,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -24,7 +25,7 @@ func allPages(t *testing.T, user *perms.User, listing query.Listing) (keys []str
 	t.Helper()
 	for {
 		page, err := query.List(t.Context(), user, listing, scanKey)
-		check(t, err)
+		must.OK(t, err)
 		keys = append(keys, page.Items...)
 		if page.Next == "" {
 			return keys
@@ -71,7 +72,7 @@ func TestListFillsPagesWithVisibleRows(t *testing.T) {
 		listing := query.Listing{Select: parentKeys, Limit: 5, Total: true}
 		for _, want := range []string{"1 11 21 31 41", "51 61 71 81 91"} {
 			page, err := query.List(t.Context(), w.user(t, ann), listing, scanKey)
-			check(t, err)
+			must.OK(t, err)
 			sameKeys(t, "page", page.Items, strings.Fields(want))
 			if last := listing.After != ""; page.Total != 10 || last != (page.Next == "") {
 				t.Errorf("total %d, next %q", page.Total, page.Next)
@@ -126,7 +127,7 @@ func TestCursorsAreExact(t *testing.T) {
 				"'2026-01-01 00:00:00.00000%[2]d', '12345678901234567890.000000000%[2]d', 0.123456%[2]d)", i, digit, []string{"", "é''", "B", "a"}[digit]))
 		}
 		_, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_exact"})
-		check(t, err)
+		must.OK(t, err)
 		w.Run(t, "UPDATE t_exact SET c_owner = 2, c_unixperms = 448")
 		for _, column := range []string{"c_uid", "big", "word", "at", "amount", "ratio"} {
 			listing := query.Listing{Select: sq.Select("c_uid").From("t_exact"), Sort: []query.Sort{{Column: column}}, Limit: 1}
@@ -168,7 +169,7 @@ func TestListReportsEachRowsActions(t *testing.T) {
 			columns, _ := row.Columns()
 			return fmt.Sprint(columns, key, more, row.Actions()), err
 		})
-		check(t, err)
+		must.OK(t, err)
 		sameKeys(t, "rows", page.Items, []string{
 			"[c_uid more] 1 2 [delete read write]", "[c_uid more] 2 3 [delete read write]", "[c_uid more] 4 5 [delete read]",
 		})
@@ -182,17 +183,17 @@ func TestStreamResumesAndStopsEarly(t *testing.T) {
 		user := w.user(t, ann)
 		listing := query.Listing{Select: parentKeys, Sort: []query.Sort{{Column: "n"}}, Limit: 30}
 		page, err := query.List(t.Context(), user, listing, scanKey)
-		check(t, err)
+		must.OK(t, err)
 		listing.After = page.Next
 		for key, err := range query.Stream(t.Context(), user, listing, scanKey) {
-			check(t, err)
+			must.OK(t, err)
 			page.Items = append(page.Items, key)
 		}
 		sameKeys(t, "rows", page.Items, w.Strings(t, "SELECT c_uid FROM t_parent WHERE c_owner = 2 ORDER BY n, c_uid"))
 		// More early exits than the pool has connections.
 		for range 20 {
 			for _, err := range query.Stream(t.Context(), user, listing, scanKey) {
-				check(t, err)
+				must.OK(t, err)
 				break
 			}
 		}
@@ -203,7 +204,7 @@ func TestListRefusesBadInput(t *testing.T) {
 	w := newWorld(t, testdb.SQLite(t))
 	user := w.user(t, ann)
 	first, err := query.List(t.Context(), user, query.Listing{Select: parentKeys, Limit: 1}, scanKey)
-	check(t, err)
+	must.OK(t, err)
 	for name, c := range map[string]struct {
 		listing query.Listing
 		want    error

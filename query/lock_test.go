@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
@@ -51,7 +52,7 @@ func TestConcurrentChmodStopsAWaitingWrite(t *testing.T) {
 					}
 				})
 				w.awaitBlocked(t)
-				check(t, chmod.Commit(t.Context()))
+				must.OK(t, chmod.Commit(t.Context()))
 			})
 			writer.Wait()
 			wantStored(t, w, "SELECT name FROM t_parent WHERE c_uid = 5", "write-only")

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -23,11 +24,11 @@ func TestCachedStatementsFollowThePolicy(t *testing.T) {
 		wantRows(t, query.Raw(w.user(t, ann), text), "1", "2", "3", "4")
 		wantRows(t, query.Raw(w.user(t, bo), text), "3", "4")
 		guest, err := w.engine.Guest(t.Context())
-		check(t, err)
+		must.OK(t, err)
 		wantRows(t, query.Raw(guest, text))
 
 		_, err = schema.Unprotect(t.Context(), db.DB, "t_colour")
-		check(t, err)
+		must.OK(t, err)
 		wantError(t, query.Raw(w.user(t, ann), text), rowperm.ErrRefused, "t_colour")
 	})
 }
@@ -35,9 +36,9 @@ func TestCachedStatementsFollowThePolicy(t *testing.T) {
 func TestStaleUserIsRefused(t *testing.T) {
 	w, now := newWorld(t, testdb.SQLite(t)), time.Now()
 	engine, err := perms.Open(t.Context(), w.DB.DB, perms.WithClock(func() time.Time { return now }))
-	check(t, err)
+	must.OK(t, err)
 	user, err := engine.User(t.Context(), ann)
-	check(t, err)
+	must.OK(t, err)
 	keys := query.Raw(user, "SELECT c_uid FROM t_parent")
 	wantRows(t, keys, "1", "2", "4")
 	now = now.Add(time.Hour)
@@ -78,7 +79,7 @@ func TestTextKeysAreExact(t *testing.T) {
 		collation := map[sqldb.Dialect]string{sqldb.SQLite: "COLLATE NOCASE"}[w.Dialect()]
 		w.Run(t, "CREATE TABLE t_page (slug varchar(20) "+collation+" PRIMARY KEY, body varchar(20))")
 		_, err := schema.Protect(ctx, db.DB, schema.Table{Name: "t_page", Columns: schema.Columns{Owner: "author"}})
-		check(t, err)
+		must.OK(t, err)
 		w.grantTable(t, w, "other", "allow", "create", "t_page")
 		user := w.user(t, ann)
 
@@ -86,7 +87,7 @@ func TestTextKeysAreExact(t *testing.T) {
 		wantIs(t, query.Delete(ctx, user, "t_page", "HOME"), rowperm.ErrNotFound)
 		wantIs(t, query.Update(ctx, user, "t_page", "home ", query.Columns{"body": "x"}), rowperm.ErrNotFound)
 		wantIs(t, query.Update(ctx, user, "t_page", "home", query.Columns{"author": bo}), rowperm.ErrRefused)
-		check(t, query.Update(ctx, user, "t_page", "home", query.Columns{"body": "it's ?"}))
+		must.OK(t, query.Update(ctx, user, "t_page", "home", query.Columns{"body": "it's ?"}))
 		wantStored(t, w, "SELECT slug, author, body FROM t_page", "home|2|it's ?")
 	})
 }
@@ -124,9 +125,9 @@ func TestUnregisteredTableEarlierInTheSearchPath(t *testing.T) {
 		run(t, tx, "CREATE TABLE early.t_parent AS SELECT * FROM t_parent")
 		run(t, tx, "SET LOCAL search_path = early, public")
 		engine, err := perms.Open(t.Context(), tx)
-		check(t, err)
+		must.OK(t, err)
 		user, err := engine.User(t.Context(), ann)
-		check(t, err)
+		must.OK(t, err)
 
 		wantRows(t, query.Raw(user, `SELECT t_colour.name FROM"t_colour" JOIN t_parent ON id = c_uid`), "p1", "p2", "p4")
 		wantAffected(t, query.Raw(user, "DELETE FROM ONLY t_parent"), 3)

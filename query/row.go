@@ -132,7 +132,7 @@ func (r keyedRow) change(ctx context.Context, action string, write Statement, co
 	if affected, err := write.Exec(ctx); affected > 0 || err != nil {
 		return err
 	}
-	if err := r.allows(ctx, action, core.Standing.Row); err != nil {
+	if err := r.allows(ctx, action, core.Access.Row); err != nil {
 		return err
 	}
 	return fault.New(rowperm.ErrConflict, r.table.Name, "the row was not changed, though it may be now; a trigger or a concurrent change came between")
@@ -154,13 +154,13 @@ func (r keyedRow) changeLocked(ctx context.Context, action string, write Stateme
 	}()
 	r.user = r.user.In(tx)
 	write.user = r.user
-	if err := r.allows(ctx, action, core.Standing.LockRow); err != nil {
+	if err := r.allows(ctx, action, core.Access.LockRow); err != nil {
 		return err
 	}
 	affected, err := write.Exec(ctx)
 	if affected == 0 && err == nil {
 		// The lock does not hold the row's grants, which may just have been revoked.
-		err = r.allows(ctx, action, core.Standing.Row)
+		err = r.allows(ctx, action, core.Access.Row)
 	}
 	if err != nil {
 		return err
@@ -168,23 +168,23 @@ func (r keyedRow) changeLocked(ctx context.Context, action string, write Stateme
 	return fault.Database(tx.Commit(ctx))
 }
 
-type rowReader func(core.Standing, context.Context, any, ...*cond.Decision) (core.Row, error)
+type rowReader func(core.Access, context.Context, any, ...*cond.Decision) (core.Row, error)
 
 // allows returns nil if the user may do the action, and otherwise tells forbidden from not found.
 func (r keyedRow) allows(ctx context.Context, action string, read rowReader) error {
-	standing, err := r.user.Standing()
+	access, err := r.user.Access()
 	if err != nil {
 		return err
 	}
-	wanted, err := standing.Decide(r.table, action)
+	wanted, err := access.Decide(r.table, action)
 	if err != nil {
 		return err
 	}
-	readable, err := standing.Decide(r.table, catalog.Read)
+	readable, err := access.Decide(r.table, catalog.Read)
 	if err != nil {
 		return err
 	}
-	switch row, err := read(standing, ctx, r.key, wanted, readable); {
+	switch row, err := read(access, ctx, r.key, wanted, readable); {
 	case err != nil || row.Passed[0]:
 		return err
 	case row.Passed[1]:

@@ -10,6 +10,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/query"
 )
@@ -21,7 +22,7 @@ func TestByID(t *testing.T) {
 		var name string
 		into, rename := query.Columns{"name": &name}, query.Columns{"name": "new", "n": sq.Expr("n * ?", 1)}
 
-		check(t, query.Get(ctx, user, "t_parent", readOnly, into))
+		must.OK(t, query.Get(ctx, user, "t_parent", readOnly, into))
 		if name != "read-only" {
 			t.Errorf("got %q", name)
 		}
@@ -40,9 +41,9 @@ func TestByID(t *testing.T) {
 		}
 
 		// The second changes nothing, which MySQL counts as no row.
-		check(t, query.Update(ctx, user, "t_parent", anns, rename))
-		check(t, query.Update(ctx, user, "t_parent", "1", rename))
-		check(t, query.Delete(ctx, user, "t_parent", writeOnly))
+		must.OK(t, query.Update(ctx, user, "t_parent", anns, rename))
+		must.OK(t, query.Update(ctx, user, "t_parent", "1", rename))
+		must.OK(t, query.Delete(ctx, user, "t_parent", writeOnly))
 		wantStored(t, w, "SELECT c_uid, name FROM t_parent", "1|new", "2|hers too", "3|hidden", "4|read-only")
 
 		wantIs(t, query.Update(ctx, user, "t_parent", anns, query.Columns{"c_owner": bo}), rowperm.ErrRefused)
@@ -73,7 +74,7 @@ func TestOtherActions(t *testing.T) {
 		wantAffected(t, query.Raw(user, "UPDATE t_parent SET n = n + 1").For("join"), 2)
 
 		var count int
-		check(t, query.Raw(user, "SELECT count(*) FROM t_parent").Scan(t.Context(), &count))
+		must.OK(t, query.Raw(user, "SELECT count(*) FROM t_parent").Scan(t.Context(), &count))
 		got, err := query.Collect(t.Context(), keys.For("join"), func(row *query.Row) (key int, err error) {
 			err = row.Scan(&key)
 			return key, err
@@ -83,17 +84,17 @@ func TestOtherActions(t *testing.T) {
 		}
 		wantIs(t, query.Raw(user, "SELECT n FROM t_parent WHERE c_uid = ?", hidden).Scan(t.Context(), &count), rowperm.ErrNotFound)
 		wantIs(t, query.Raw(user, "SELECT 'text'").Scan(t.Context(), &count), rowperm.ErrDatabase)
-		check(t, query.Raw(user, "INSERT INTO t_parent (c_uid) VALUES (0) RETURNING c_owner").Scan(t.Context(), &count))
+		must.OK(t, query.Raw(user, "INSERT INTO t_parent (c_uid) VALUES (0) RETURNING c_owner").Scan(t.Context(), &count))
 		wantIs(t, query.Raw(user, "INSERT INTO t_parent (c_uid) VALUES (0) RETURNING c_owner").Scan(t.Context(), &count), rowperm.ErrDatabase)
 		wantStored(t, w, "SELECT c_owner FROM t_parent WHERE c_uid = 0", fmt.Sprint(count))
 
 		condition, args, err := query.Condition(user, "join", "t_parent").As("p").ToSql()
-		check(t, err)
+		must.OK(t, err)
 		if got := w.Strings(t, "SELECT c_uid FROM t_parent p WHERE c_uid > 3 AND "+condition, args...); len(got) != 1 || got[0] != "4" {
 			t.Errorf("got %v", got)
 		}
 		text, args, err := sq.Select("c_uid").From("t_parent").Where(sq.Expr("NOT ?", query.Condition(user, "read", "t_parent"))).OrderBy("1").ToSql()
-		check(t, err)
+		must.OK(t, err)
 		if got := w.Strings(t, text, args...); len(got) != 2 || got[0] != "3" {
 			t.Errorf("got %v", got)
 		}

@@ -7,21 +7,15 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func run(t testing.TB, db sqldb.DB, text string) {
 	t.Helper()
 	_, err := db.Exec(t.Context(), text)
-	check(t, err)
+	must.OK(t, err)
 }
 
 // rowsOf spells each row as "a|b", and sorts them.

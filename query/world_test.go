@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -58,13 +59,13 @@ func newWorld(t testing.TB, db *testdb.DB) *world {
 	w.grantTable(t, w, "other", "allow", "create", "t_note")
 	var err error
 	w.engine, err = perms.Open(t.Context(), db.DB)
-	check(t, err)
+	must.OK(t, err)
 	return w
 }
 
 func protect(t testing.TB, db *testdb.DB) {
 	t.Helper()
-	check(t, schema.Migrate(t.Context(), db.DB))
+	must.OK(t, schema.Migrate(t.Context(), db.DB))
 	private := rowperm.Mode(0o700)
 	for _, table := range []schema.Table{
 		{Name: "t_user"}, {Name: "t_child"}, {Name: "t_note", Defaults: schema.Defaults{Mode: &private}},
@@ -74,11 +75,11 @@ func protect(t testing.TB, db *testdb.DB) {
 		},
 	} {
 		_, err := schema.Protect(t.Context(), db.DB, table)
-		check(t, err)
+		must.OK(t, err)
 	}
 	for _, table := range []string{"t_colour", "t_lookup"} {
 		_, err := schema.DeclarePublic(t.Context(), db.DB, table)
-		check(t, err)
+		must.OK(t, err)
 	}
 }
 
@@ -88,7 +89,7 @@ func (w *world) runs(engines string) bool { return strings.Contains(engines, str
 func (w *world) user(t testing.TB, id int64, options ...perms.UserOption) *perms.User {
 	t.Helper()
 	user, err := w.engine.User(t.Context(), id, options...)
-	check(t, err)
+	must.OK(t, err)
 	return user
 }
 
@@ -96,15 +97,15 @@ func (w *world) user(t testing.TB, id int64, options ...perms.UserOption) *perms
 func (w *world) userIn(t testing.TB, tx sqldb.Tx, id int64) *perms.User {
 	t.Helper()
 	user, err := w.engine.In(tx).User(t.Context(), id)
-	check(t, err)
+	must.OK(t, err)
 	return user
 }
 
 func (w *world) rolledBack(t *testing.T, work func(tx sqldb.Tx)) {
 	t.Helper()
 	tx, err := w.Begin(t.Context())
-	check(t, err)
-	defer func() { check(t, tx.Rollback(t.Context())) }()
+	must.OK(t, err)
+	defer func() { must.OK(t, tx.Rollback(t.Context())) }()
 	work(tx)
 }
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -36,7 +37,7 @@ func testExpiry(n *newsroom) {
 }
 
 func testGroups(n *newsroom) {
-	team := must(perms.CreateGroup(n.ctx, n.rootA, "team"))
+	team := must.Value(perms.CreateGroup(n.ctx, n.rootA, "team"))
 	n.ok(perms.AddMember(n.ctx, n.rootA, team, cy), rbac.Assign(n.ctx, n.rootA, perms.ToGroup(team), "x"),
 		rbac.Assign(n.ctx, n.root, perms.ToGroup(rowperm.GroupUser|rowperm.GroupWheel), "y"))
 	n.has(true, cy, "a", "x")
@@ -125,7 +126,7 @@ func testRemoveOrg(n *newsroom) {
 	n.refused(rowperm.ErrConflict, "rows in deal", rbac.PurgeOrg(n.ctx, n.root, "a"))
 
 	n.ok(rbac.CreateOrg(n.ctx, n.root, rbac.Org{Name: "A"}))
-	inNew := must(n.root.Reload(n.ctx, perms.InOrg("A")))
+	inNew := must.Value(n.root.Reload(n.ctx, perms.InOrg("A")))
 	n.assign(inNew, ann, "x")
 	n.refused(rowperm.ErrConflict, "assignments", rbac.RemoveOrg(n.ctx, n.root, "A"))
 	n.refused(rowperm.ErrForbidden, "another organisation", rbac.PurgeOrg(n.ctx, n.rootB, "A"))

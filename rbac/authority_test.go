@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -50,7 +51,7 @@ func testBuildsARole(n *newsroom) {
 	admin := n.user(ann, "a")
 	n.ok(perms.Batch(n.ctx, admin, func(admin *perms.User) error {
 		n.chain(admin, "lead", "crew")
-		team := must(perms.CreateGroup(n.ctx, admin, "team"))
+		team := must.Value(perms.CreateGroup(n.ctx, admin, "team"))
 		n.ok(rbac.Include(n.ctx, admin, "crew", "comment"), rbac.Allow(n.ctx, admin, "crew", "news", rbac.MayView),
 			rbac.Assign(n.ctx, admin, perms.ToGroup(team), "lead"), perms.AddMember(n.ctx, admin, team, bo),
 			rbac.Rename(n.ctx, admin, "crew", "staff"), rbac.Disable(n.ctx, admin, "staff"), rbac.Enable(n.ctx, admin, "staff"),
@@ -69,7 +70,7 @@ func testBuildsARole(n *newsroom) {
 func testOthersMayDoNothing(n *newsroom) {
 	to, page := perms.ToUser(cy), perms.Page{}
 	n.assign(n.rootA, bo, "viewer")
-	for _, user := range []*perms.User{n.user(bo, "a"), n.user(ann, "b"), n.user(ann, ""), must(n.engine.Guest(n.ctx, perms.InOrg("a")))} {
+	for _, user := range []*perms.User{n.user(bo, "a"), n.user(ann, "b"), n.user(ann, ""), must.Value(n.engine.Guest(n.ctx, perms.InOrg("a")))} {
 		for _, err := range []error{
 			rbac.Create(n.ctx, user, rbac.Role("x")), rbac.Update(n.ctx, user, rbac.Role("viewer")), rbac.Rename(n.ctx, user, "viewer", "x"),
 			rbac.Disable(n.ctx, user, "viewer"), rbac.Enable(n.ctx, user, "viewer"), rbac.Delete(n.ctx, user, "viewer"),
@@ -146,7 +147,7 @@ func testContentsOfARole(n *newsroom) {
 		n.forbidden(cause, rbac.Include(n.ctx, admin, "mine", role))
 		n.forbidden(cause, n.update(admin, role, makeDefault))
 
-		group := must(perms.CreateGroup(n.ctx, admin, role))
+		group := must.Value(perms.CreateGroup(n.ctx, admin, role))
 		n.ok(rbac.Assign(n.ctx, n.rootA, perms.ToGroup(group), role))
 		n.forbidden(cause, perms.AddMember(n.ctx, admin, group, ann))
 	}
@@ -211,7 +212,7 @@ func testNamesAndValues(n *newsroom) {
 	n.forbidden("rename", rbac.Rename(n.ctx, admin, "t.go", "t.c"))
 	n.forbidden("rename", rbac.Rename(n.ctx, admin, "basic", "premium"))
 	n.forbidden("t.js", rbac.Assign(n.ctx, admin, perms.ToUser(ann), "t.js"))
-	n.same(must(n.user(ann, "a").Values("t.")), "go")
+	n.same(must.Value(n.user(ann, "a").Values("t.")), "go")
 }
 
 func testOwnBan(n *newsroom) {
@@ -221,7 +222,7 @@ func testOwnBan(n *newsroom) {
 	n.forbidden("bans", rbac.Update(n.ctx, admin, rbac.Permission("post")))
 	n.refused(rowperm.ErrNotFound, "", rbac.Unban(n.ctx, admin, bo))
 	n.ok(rbac.Ban(n.ctx, admin, cy, time.Time{}, ""))
-	if must(n.user(cy, "b").Banned()) || !must(n.user(cy, "a").Banned()) {
+	if must.Value(n.user(cy, "b").Banned()) || !must.Value(n.user(cy, "a").Banned()) {
 		n.Error("the ban does not count in a alone")
 	}
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -19,22 +20,22 @@ import (
 //	cy    99               3     ann     sql    90
 func sample(ctx context.Context) (engine *perms.Engine, root *perms.User, remove func()) {
 	db, remove := testdb.TempSQLite(newsroomSQL)
-	check(setUpNewsroom(ctx, db))
-	engine = must(perms.Open(ctx, db.DB))
-	return engine, must(engine.Superuser(ctx, "example")), remove
+	must.Do(setUpNewsroom(ctx, db))
+	engine = must.Value(perms.Open(ctx, db.DB))
+	return engine, must.Value(engine.Superuser(ctx, "example")), remove
 }
 
 // printNews lists the news to which each user may do an action.
 func printNews(ctx context.Context, engine *perms.Engine, action string, ids ...int) {
-	for _, user := range must(perms.Users(ctx, engine, ids)) {
-		rows := must(query.Raw(user, "SELECT c_uid FROM news ORDER BY c_uid").For(action).Query(ctx))
+	for _, user := range must.Value(perms.Users(ctx, engine, ids)) {
+		rows := must.Value(query.Raw(user, "SELECT c_uid FROM news ORDER BY c_uid").For(action).Query(ctx))
 		var news []int
 		for rows.Next() {
 			var id int
-			check(rows.Scan(&id))
+			must.Do(rows.Scan(&id))
 			news = append(news, id)
 		}
-		check(rows.Err(), rows.Close())
+		must.Do(rows.Err(), rows.Close())
 		fmt.Println(user.Username(), "may", action, news)
 	}
 }
@@ -45,10 +46,10 @@ func Example_perUser() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.Create(ctx, root, rbac.Permission("news.read")))
-	check(rbac.Allow(ctx, root, "news.read", "news", rbac.MayView))
-	check(rbac.Assign(ctx, root, perms.ToUser(ann), "news.read"))
-	check(perms.Grant(ctx, root, perms.Privilege{To: perms.ToUser(bo), Action: "read", On: perms.Row("news", 2)}))
+	must.Do(rbac.Create(ctx, root, rbac.Permission("news.read")))
+	must.Do(rbac.Allow(ctx, root, "news.read", "news", rbac.MayView))
+	must.Do(rbac.Assign(ctx, root, perms.ToUser(ann), "news.read"))
+	must.Do(perms.Grant(ctx, root, perms.Privilege{To: perms.ToUser(bo), Action: "read", On: perms.Row("news", 2)}))
 
 	printNews(ctx, engine, "read", ann, bo, cy)
 	// Output:
@@ -62,11 +63,11 @@ func Example_perGroup() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	desk := must(perms.CreateGroup(ctx, root, "night desk"))
-	check(perms.AddMember(ctx, root, desk, bo))
-	check(rbac.Create(ctx, root, rbac.Role("editor")))
-	check(rbac.Allow(ctx, root, "editor", "news", rbac.MayEdit))
-	check(rbac.Assign(ctx, root, perms.ToGroup(desk), "editor"))
+	desk := must.Value(perms.CreateGroup(ctx, root, "night desk"))
+	must.Do(perms.AddMember(ctx, root, desk, bo))
+	must.Do(rbac.Create(ctx, root, rbac.Role("editor")))
+	must.Do(rbac.Allow(ctx, root, "editor", "news", rbac.MayEdit))
+	must.Do(rbac.Assign(ctx, root, perms.ToGroup(desk), "editor"))
 
 	printNews(ctx, engine, "write", ann, bo)
 	// Output:
@@ -80,14 +81,14 @@ func Example_severalRoles() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.Create(ctx, root, rbac.Role("editor"), rbac.Role("accountant"), rbac.Permission("publish"), rbac.Permission("invoice")))
-	check(rbac.Include(ctx, root, "editor", "publish"))
-	check(rbac.Include(ctx, root, "accountant", "invoice"))
-	check(rbac.Assign(ctx, root, perms.ToUser(ann), "editor", "accountant"))
+	must.Do(rbac.Create(ctx, root, rbac.Role("editor"), rbac.Role("accountant"), rbac.Permission("publish"), rbac.Permission("invoice")))
+	must.Do(rbac.Include(ctx, root, "editor", "publish"))
+	must.Do(rbac.Include(ctx, root, "accountant", "invoice"))
+	must.Do(rbac.Assign(ctx, root, perms.ToUser(ann), "editor", "accountant"))
 
-	user := must(engine.User(ctx, ann))
-	fmt.Println(must(user.Has("publish", nil)), must(user.Has("invoice", nil)))
-	for _, held := range must(rbac.Holdings(ctx, user, perms.ToUser(ann))) {
+	user := must.Value(engine.User(ctx, ann))
+	fmt.Println(must.Value(user.Has("publish", nil)), must.Value(user.Has("invoice", nil)))
+	for _, held := range must.Value(rbac.Holdings(ctx, user, perms.ToUser(ann))) {
 		fmt.Println(held.Item.Kind, held.Item.Name, "through", held.Through.Item)
 	}
 	// Output:
@@ -104,9 +105,9 @@ func Example_securityLevels() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.DefineRule(ctx, root, rbac.SQLRule("cleared", "{row.level} <= {user.level}")))
-	check(rbac.Create(ctx, root, rbac.Item{Name: "reader", Kind: rbac.KindRole, Rule: "cleared", Default: true}))
-	check(rbac.Allow(ctx, root, "reader", "news", rbac.MayView))
+	must.Do(rbac.DefineRule(ctx, root, rbac.SQLRule("cleared", "{row.level} <= {user.level}")))
+	must.Do(rbac.Create(ctx, root, rbac.Item{Name: "reader", Kind: rbac.KindRole, Rule: "cleared", Default: true}))
+	must.Do(rbac.Allow(ctx, root, "reader", "news", rbac.MayView))
 
 	printNews(ctx, engine, "read", ann, bo, cy)
 	// Output:
@@ -129,7 +130,7 @@ func Example_matrix() {
 		{"editor", "news", []string{rbac.MayView, rbac.MayEdit, rbac.MayDelete}},
 		{"editor", "deal", []string{rbac.MayView}},
 	}
-	check(perms.Batch(ctx, root, func(root *perms.User) error {
+	must.Do(perms.Batch(ctx, root, func(root *perms.User) error {
 		if err := rbac.Create(ctx, root, rbac.Role("reporter"), rbac.Role("editor")); err != nil {
 			return err
 		}
@@ -141,9 +142,9 @@ func Example_matrix() {
 		return rbac.Assign(ctx, root, perms.ToUser(ann), "reporter")
 	}))
 
-	user := must(engine.User(ctx, ann))
-	fmt.Println("ann:", must(perms.TableActions(user, "news")), must(perms.Actions(ctx, user, "news", 1)))
-	for _, grant := range must(rbac.LoadGraph(ctx, root)).Grants {
+	user := must.Value(engine.User(ctx, ann))
+	fmt.Println("ann:", must.Value(perms.TableActions(user, "news")), must.Value(perms.Actions(ctx, user, "news", 1)))
+	for _, grant := range must.Value(rbac.LoadGraph(ctx, root)).Grants {
 		fmt.Println(grant.To.Name, grant.Action, grant.On)
 	}
 	// Output:
@@ -162,9 +163,9 @@ func Example_byAttribute() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.DefineRule(ctx, root, rbac.ColumnIsAttribute("own desk", "topic", "desk")))
-	check(rbac.Create(ctx, root, rbac.Item{Name: "reporter", Kind: rbac.KindRole, Rule: "own desk", Default: true}))
-	check(rbac.Allow(ctx, root, "reporter", "news", rbac.MayEdit))
+	must.Do(rbac.DefineRule(ctx, root, rbac.ColumnIsAttribute("own desk", "topic", "desk")))
+	must.Do(rbac.Create(ctx, root, rbac.Item{Name: "reporter", Kind: rbac.KindRole, Rule: "own desk", Default: true}))
+	must.Do(rbac.Allow(ctx, root, "reporter", "news", rbac.MayEdit))
 
 	printNews(ctx, engine, "write", ann, bo, cy)
 	// Output:
@@ -180,18 +181,18 @@ func Example_authorEditsOwnPost() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.DefineRule(ctx, root, rbac.ColumnIsUser("is author", "author")))
-	check(rbac.Create(ctx, root, rbac.Role("author"), rbac.Role("editor"), rbac.Permission("news.edit"),
+	must.Do(rbac.DefineRule(ctx, root, rbac.ColumnIsUser("is author", "author")))
+	must.Do(rbac.Create(ctx, root, rbac.Role("author"), rbac.Role("editor"), rbac.Permission("news.edit"),
 		rbac.Item{Name: "news.edit-own", Kind: rbac.KindPermission, Rule: "is author"}))
-	check(rbac.Allow(ctx, root, "news.edit", "news", rbac.MayEdit))
-	check(rbac.Include(ctx, root, "editor", "news.edit"))
-	check(rbac.Include(ctx, root, "news.edit-own", "news.edit"))
-	check(rbac.Include(ctx, root, "author", "news.edit-own"))
-	check(rbac.Assign(ctx, root, perms.ToUser(ann), "author"))
-	check(rbac.Assign(ctx, root, perms.ToUser(bo), "editor"))
+	must.Do(rbac.Allow(ctx, root, "news.edit", "news", rbac.MayEdit))
+	must.Do(rbac.Include(ctx, root, "editor", "news.edit"))
+	must.Do(rbac.Include(ctx, root, "news.edit-own", "news.edit"))
+	must.Do(rbac.Include(ctx, root, "author", "news.edit-own"))
+	must.Do(rbac.Assign(ctx, root, perms.ToUser(ann), "author"))
+	must.Do(rbac.Assign(ctx, root, perms.ToUser(bo), "editor"))
 
-	user := must(engine.User(ctx, ann))
-	fmt.Println(must(user.Has("news.edit", perms.Params{"author": ann})), must(user.Has("news.edit", perms.Params{"author": bo})))
+	user := must.Value(engine.User(ctx, ann))
+	fmt.Println(must.Value(user.Has("news.edit", perms.Params{"author": ann})), must.Value(user.Has("news.edit", perms.Params{"author": bo})))
 	printNews(ctx, engine, "write", ann, bo)
 	// Output:
 	// true false
@@ -205,14 +206,14 @@ func ExampleColumnInValues() {
 	defer remove()
 
 	for _, topic := range []string{"go", "js", "sql"} {
-		check(rbac.Create(ctx, root, rbac.Item{Name: "topic." + topic, Kind: rbac.KindPermission, ValuePrefix: "topic."}))
+		must.Do(rbac.Create(ctx, root, rbac.Item{Name: "topic." + topic, Kind: rbac.KindPermission, ValuePrefix: "topic."}))
 	}
-	check(rbac.DefineRule(ctx, root, rbac.ColumnInValues("subscribed", "topic", "topic.")))
-	check(rbac.Create(ctx, root, rbac.Item{Name: "subscriber", Kind: rbac.KindRole, Rule: "subscribed"}))
-	check(rbac.Allow(ctx, root, "subscriber", "news", rbac.MayView))
-	check(rbac.Assign(ctx, root, perms.ToUser(cy), "subscriber", "topic.js", "topic.sql"))
+	must.Do(rbac.DefineRule(ctx, root, rbac.ColumnInValues("subscribed", "topic", "topic.")))
+	must.Do(rbac.Create(ctx, root, rbac.Item{Name: "subscriber", Kind: rbac.KindRole, Rule: "subscribed"}))
+	must.Do(rbac.Allow(ctx, root, "subscriber", "news", rbac.MayView))
+	must.Do(rbac.Assign(ctx, root, perms.ToUser(cy), "subscriber", "topic.js", "topic.sql"))
 
-	fmt.Println(must(must(engine.User(ctx, cy)).Values("topic.")))
+	fmt.Println(must.Value(must.Value(engine.User(ctx, cy)).Values("topic.")))
 	printNews(ctx, engine, "read", cy)
 	// Output:
 	// [js sql]
@@ -224,12 +225,12 @@ func ExampleBan() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.Create(ctx, root, rbac.Permission("browse"), rbac.Item{Name: "comment", Kind: rbac.KindPermission, BanSensitive: true}))
-	check(rbac.Assign(ctx, root, perms.ToUser(bo), "browse", "comment"))
-	check(rbac.Ban(ctx, root, bo, time.Now().Add(24*time.Hour), "spam"))
+	must.Do(rbac.Create(ctx, root, rbac.Permission("browse"), rbac.Item{Name: "comment", Kind: rbac.KindPermission, BanSensitive: true}))
+	must.Do(rbac.Assign(ctx, root, perms.ToUser(bo), "browse", "comment"))
+	must.Do(rbac.Ban(ctx, root, bo, time.Now().Add(24*time.Hour), "spam"))
 
-	user := must(engine.User(ctx, bo))
-	fmt.Println(must(user.Has("browse", nil)), must(user.Has("comment", nil)))
+	user := must.Value(engine.User(ctx, bo))
+	fmt.Println(must.Value(user.Has("browse", nil)), must.Value(user.Has("comment", nil)))
 	// Output: true false
 }
 
@@ -239,12 +240,12 @@ func ExampleCreateOrg() {
 	engine, root, remove := sample(ctx)
 	defer remove()
 
-	check(rbac.Create(ctx, root, rbac.Role("member"), rbac.Role("billing")))
-	check(rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme", Label: "Acme Ltd"}))
-	rootInAcme := must(root.Reload(ctx, perms.InOrg("acme")))
-	check(rbac.Assign(ctx, rootInAcme, perms.ToUser(ann), rbac.Admin, "member"))
+	must.Do(rbac.Create(ctx, root, rbac.Role("member"), rbac.Role("billing")))
+	must.Do(rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme", Label: "Acme Ltd"}))
+	rootInAcme := must.Value(root.Reload(ctx, perms.InOrg("acme")))
+	must.Do(rbac.Assign(ctx, rootInAcme, perms.ToUser(ann), rbac.Admin, "member"))
 
-	admin := must(engine.User(ctx, ann, perms.InOrg("acme")))
+	admin := must.Value(engine.User(ctx, ann, perms.InOrg("acme")))
 	fmt.Println(rbac.Assign(ctx, admin, perms.ToUser(bo), "member"))
 	fmt.Println(rbac.Assign(ctx, admin, perms.ToUser(bo), "billing"))
 	// Output:

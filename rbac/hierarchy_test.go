@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -36,13 +37,13 @@ func (n *newsroom) agree(rows ...int) {
 	for _, row := range rows {
 		n.can(true, ann, "", "read", "news", row)
 	}
-	listed := must(query.Raw(n.user(ann, ""), "SELECT COUNT(*) FROM news").Query(n.ctx))
+	listed := must.Value(query.Raw(n.user(ann, ""), "SELECT COUNT(*) FROM news").Query(n.ctx))
 	var count int
 	listed.Next()
 	if n.ok(listed.Scan(&count), listed.Close()); count != len(rows) {
 		n.Errorf("a listing has %d rows, want %d", count, len(rows))
 	}
-	n.same(must(perms.Who(n.ctx, n.root, "read", perms.Row("news", rows[0]), perms.Page{})).Items, "1", "2")
+	n.same(must.Value(perms.Who(n.ctx, n.root, "read", perms.Row("news", rows[0]), perms.Page{})).Items, "1", "2")
 }
 
 // The chain is longer than MariaDB's limit on recursion.
@@ -64,11 +65,11 @@ func testLongChain(n *newsroom) {
 	}
 	n.agree(1, 2, 3)
 	n.ok(rbac.Include(n.ctx, n.root, names[100], names[900]))
-	if holders := must(rbac.Holders(n.ctx, n.root, last, perms.Page{})).Items; len(holders) != 1 {
+	if holders := must.Value(rbac.Holders(n.ctx, n.root, last, perms.Page{})).Items; len(holders) != 1 {
 		n.Errorf("the holders are %v", holders)
 	}
 	// A match that lies beyond the first chunk that Items reads.
-	if found := must(rbac.Items(n.ctx, n.root, rbac.Filter{Search: "r999"}, perms.Page{})).Items; len(found) != 1 {
+	if found := must.Value(rbac.Items(n.ctx, n.root, rbac.Filter{Search: "r999"}, perms.Page{})).Items; len(found) != 1 {
 		n.Errorf("the search found %v", found)
 	}
 }
@@ -89,7 +90,7 @@ func testStackedDiamonds(n *newsroom) {
 	n.assign(n.root, ann, names[0])
 	n.agree(1, 3)
 	n.refused(rowperm.ErrCycle, "", rbac.Include(n.ctx, n.root, names[30], names[0]))
-	if holdings := must(rbac.Holdings(n.ctx, n.root, perms.ToUser(ann))); len(holdings) != 91 {
+	if holdings := must.Value(rbac.Holdings(n.ctx, n.root, perms.ToUser(ann))); len(holdings) != 91 {
 		n.Errorf("%d holdings, want 91", len(holdings))
 	}
 }
@@ -125,7 +126,7 @@ func testRandomLinks(n *newsroom) {
 func TestConcurrentOppositeChanges(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		n := openNewsroom(t, db)
-		other := must(must(perms.Open(n.ctx, db.Another(t).DB)).Superuser(n.ctx, "other"))
+		other := must.Value(must.Value(perms.Open(n.ctx, db.Another(t).DB)).Superuser(n.ctx, "other"))
 		exactlyOne := func(kind error, first, second func() error) {
 			t.Helper()
 			var errs [2]error
@@ -165,7 +166,7 @@ func TestConcurrentEditsAndChecks(t *testing.T) {
 			})
 			all.Go(func() {
 				for range 60 {
-					if user := n.user(ann, ""); must(user.Has(names[0], nil)) == must(user.Has(names[1], nil)) {
+					if user := n.user(ann, ""); must.Value(user.Has(names[0], nil)) == must.Value(user.Has(names[1], nil)) {
 						t.Error("a load saw half of a replacement")
 					}
 				}
@@ -180,7 +181,7 @@ func TestAnotherProcessSeesARevocation(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		n := openNewsroom(t, db)
 		other := *n
-		other.engine = must(perms.Open(n.ctx, db.Another(t).DB))
+		other.engine = must.Value(perms.Open(n.ctx, db.Another(t).DB))
 		n.chain(n.rootA, "top", "bottom")
 		for _, revoke := range []func(){
 			func() { n.ok(rbac.Revoke(n.ctx, n.rootA, perms.ToUser(ann), "top")) },

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -32,12 +33,12 @@ func testFieldsAreKept(n *newsroom) {
 		Rule: "r", ValuePrefix: "t.", Default: true, BanSensitive: true, Disabled: true, Org: "ignored",
 	}
 	n.ok(rbac.Create(n.ctx, n.rootA, want))
-	if want.Org = "a"; must(rbac.Get(n.ctx, n.rootA, want.Name)) != want {
+	if want.Org = "a"; must.Value(rbac.Get(n.ctx, n.rootA, want.Name)) != want {
 		n.Error("the item came back changed")
 	}
 	n.ok(rbac.Update(n.ctx, n.rootA, rbac.Item{Name: want.Name, Label: "new"}))
 	want = rbac.Item{Name: want.Name, Kind: rbac.KindPermission, Label: "new", Disabled: true, Org: "a"}
-	if got := must(rbac.Get(n.ctx, n.rootA, want.Name)); got != want {
+	if got := must.Value(rbac.Get(n.ctx, n.rootA, want.Name)); got != want {
 		n.Errorf("got %+v, want %+v", got, want)
 	}
 }
@@ -148,7 +149,7 @@ func testAllOrNothing(n *newsroom) {
 	n.refused(errUndo, "", perms.Batch(n.ctx, n.root, func(root *perms.User) error {
 		n.chain(root, "x", "y")
 		n.assign(root, ann, "x")
-		n.same([]string{must(rbac.Get(n.ctx, root, "y")).Name}, "y")
+		n.same([]string{must.Value(rbac.Get(n.ctx, root, "y")).Name}, "y")
 		return errUndo
 	}))
 	n.refused(rowperm.ErrUnknownItem, "x", errorOf(rbac.Get(n.ctx, n.root, "x")))
@@ -156,12 +157,12 @@ func testAllOrNothing(n *newsroom) {
 
 func testDefaultAndValues(n *newsroom) {
 	n.ok(rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "t.go", Kind: rbac.KindRole, ValuePrefix: "t.", Default: true}))
-	n.same(must(must(n.engine.Guest(n.ctx, perms.InOrg("a"))).Values("t.")), "go")
-	n.same(must(n.user(ann, "b").Values("t.")))
+	n.same(must.Value(must.Value(n.engine.Guest(n.ctx, perms.InOrg("a"))).Values("t.")), "go")
+	n.same(must.Value(n.user(ann, "b").Values("t.")))
 	n.ok(rbac.Rename(n.ctx, n.rootA, "t.go", "t.js"))
-	n.same(must(n.user(ann, "a").Values("t.")), "js")
+	n.same(must.Value(n.user(ann, "a").Values("t.")), "js")
 	n.ok(rbac.Delete(n.ctx, n.rootA, "t.js"))
-	n.same(must(n.user(ann, "a").Values("t.")))
+	n.same(must.Value(n.user(ann, "a").Values("t.")))
 }
 
 func testRules(n *newsroom) {
@@ -170,7 +171,7 @@ func testRules(n *newsroom) {
 	n.ok(rbac.DefineRule(n.ctx, n.root, rbac.ParamIsUser("self", "id"), own),
 		rbac.Create(n.ctx, n.root, rbac.Item{Name: "author", Kind: rbac.KindRole, Rule: "own"}),
 		rbac.Allow(n.ctx, n.root, "author", "news", rbac.MayEdit))
-	if rules := must(rbac.Rules(n.ctx, n.root)); len(rules) != 2 || rules[0] != own {
+	if rules := must.Value(rbac.Rules(n.ctx, n.root)); len(rules) != 2 || rules[0] != own {
 		n.Errorf("the rules are %+v", rules)
 	}
 	n.assign(n.root, ann, "author")
@@ -193,8 +194,8 @@ func testAllow(n *newsroom) {
 	n.assign(n.root, ann, "editor")
 	n.ok(rbac.Allow(n.ctx, n.root, "editor", "news", rbac.MayAdd, rbac.MayEdit, rbac.MayView, rbac.MayDelete),
 		rbac.Disallow(n.ctx, n.root, "editor", "news", rbac.MayEdit))
-	n.same(must(perms.Actions(n.ctx, n.user(ann, ""), "news", 2)), "delete", "read")
-	n.same(must(perms.TableActions(n.user(ann, ""), "news")), "create")
+	n.same(must.Value(perms.Actions(n.ctx, n.user(ann, ""), "news", 2)), "delete", "read")
+	n.same(must.Value(perms.TableActions(n.user(ann, ""), "news")), "create")
 	n.refused(rowperm.ErrUnknownAction, "fly", rbac.Allow(n.ctx, n.root, "editor", "news", "fly"))
 	n.refused(rowperm.ErrUnknownTable, "olds", rbac.Allow(n.ctx, n.root, "editor", "olds", rbac.MayView))
 }

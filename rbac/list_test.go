@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -21,7 +22,7 @@ func prepareListings(n *newsroom) {
 		rbac.Include(n.ctx, n.root, "editor", "publish", "old"), rbac.Include(n.ctx, n.root, "author", "publish"), rbac.Delete(n.ctx, n.root, "old"))
 	n.chain(n.rootA, "chief")
 	n.chain(n.rootB, "theirs")
-	desk := must(perms.CreateGroup(n.ctx, n.rootA, "desk"))
+	desk := must.Value(perms.CreateGroup(n.ctx, n.rootA, "desk"))
 	n.ok(rbac.Include(n.ctx, n.rootA, "chief", "editor"), perms.AddMember(n.ctx, n.rootA, desk, cy),
 		rbac.Assign(n.ctx, n.rootA, perms.ToGroup(desk), "editor"), rbac.Assign(n.ctx, n.root, perms.ToGroup(rowperm.GroupUser), "author"),
 		rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(di), n.in(time.Second), "chief"),
@@ -78,7 +79,7 @@ func testListItems(n *newsroom) {
 }
 
 func testGraph(n *newsroom) {
-	g := must(rbac.LoadGraph(n.ctx, n.user(ann, "a")))
+	g := must.Value(rbac.LoadGraph(n.ctx, n.user(ann, "a")))
 	var grants []string
 	for _, grant := range g.Grants {
 		grants = append(grants, fmt.Sprintln(grant.To, grant.Action, grant.On, grant.Deny, grant.Until.Format(time.TimeOnly), grant.Org))
@@ -101,7 +102,7 @@ func testListAssignments(n *newsroom) {
 
 func testHoldings(n *newsroom) {
 	holdings := func(as *perms.User, of perms.Subject) (texts []string) {
-		for _, h := range must(rbac.Holdings(n.ctx, as, of)) {
+		for _, h := range must.Value(rbac.Holdings(n.ctx, as, of)) {
 			texts = append(texts, fmt.Sprintf("%s <%s %s %v", h.Item.Name, h.Parent, describe(h.Through), h.Conditional))
 		}
 		return texts
@@ -115,7 +116,7 @@ func testHoldings(n *newsroom) {
 	n.same(holdings(admin, perms.ToUser(di)), visitor)
 	n.same(holdings(n.rootA, perms.ToUser(di)), "publish < user:5/publish/ false", visitor)
 
-	self := must(n.engine.User(n.ctx, cy, perms.From(perms.Outside{Roles: []string{"publish"}})))
+	self := must.Value(n.engine.User(n.ctx, cy, perms.From(perms.Outside{Roles: []string{"publish"}})))
 	n.same(holdings(self, perms.ToUser(cy)), "publish < /publish/ false", visitor)
 	n.refused(rowperm.ErrUnknownUser, "99", errorOf(rbac.Holdings(n.ctx, n.root, perms.ToUser(99))))
 }

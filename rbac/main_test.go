@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -59,10 +60,10 @@ func openNewsroom(t testing.TB, db *testdb.DB) *newsroom {
 	n := &newsroom{TB: t, ctx: t.Context(), db: db, now: new(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))}
 	db.Script(t, newsroomSQL)
 	n.ok(setUpNewsroom(n.ctx, db))
-	n.engine = must(perms.Open(n.ctx, db.DB, perms.WithClock(func() time.Time { return *n.now })))
-	n.root = must(n.engine.Superuser(n.ctx, "test"))
+	n.engine = must.Value(perms.Open(n.ctx, db.DB, perms.WithClock(func() time.Time { return *n.now })))
+	n.root = must.Value(n.engine.Superuser(n.ctx, "test"))
 	n.ok(rbac.CreateOrg(n.ctx, n.root, rbac.Org{Name: "a"}, rbac.Org{Name: "b"}))
-	n.rootA, n.rootB = must(n.root.Reload(n.ctx, perms.InOrg("a"))), must(n.root.Reload(n.ctx, perms.InOrg("b")))
+	n.rootA, n.rootB = must.Value(n.root.Reload(n.ctx, perms.InOrg("a"))), must.Value(n.root.Reload(n.ctx, perms.InOrg("b")))
 	return n
 }
 
@@ -78,7 +79,7 @@ func runCases(t *testing.T, prepare func(*newsroom), cases map[string]func(*news
 		}
 		for name, test := range cases {
 			t.Run(name, func(t *testing.T) {
-				tx := must(db.Begin(t.Context()))
+				tx := must.Value(db.Begin(t.Context()))
 				defer tx.Rollback(t.Context())
 				defer func(start time.Time) { *base.now = start }(*base.now)
 				n := *base
@@ -87,17 +88,6 @@ func runCases(t *testing.T, prepare func(*newsroom), cases map[string]func(*news
 			})
 		}
 	})
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(errs ...error) {
-	if err := errors.Join(errs...); err != nil {
-		panic(err)
-	}
 }
 
 func (n *newsroom) ok(errs ...error) {
@@ -117,9 +107,9 @@ func (n *newsroom) refused(kind error, cause string, err error) {
 
 func (n *newsroom) user(id int, org string) *perms.User {
 	if org == "" {
-		return must(n.engine.User(n.ctx, id))
+		return must.Value(n.engine.User(n.ctx, id))
 	}
-	return must(n.engine.User(n.ctx, id, perms.InOrg(org)))
+	return must.Value(n.engine.User(n.ctx, id, perms.InOrg(org)))
 }
 
 func (n *newsroom) has(want bool, id int, org, item string) {
@@ -159,7 +149,7 @@ func (n *newsroom) assign(as *perms.User, id int, items ...string) {
 }
 
 func (n *newsroom) update(as *perms.User, name string, change func(*rbac.Item)) error {
-	item := must(rbac.Get(n.ctx, as, name))
+	item := must.Value(rbac.Get(n.ctx, as, name))
 	change(&item)
 	return rbac.Update(n.ctx, as, item)
 }

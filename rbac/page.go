@@ -13,17 +13,17 @@ const inForce = "(expires_ms IS NULL OR expires_ms > ?)"
 
 // reader lists what root or an organisation's administrator may see.
 type reader struct {
-	core.Standing
+	core.Access
 	store store.Store
 	org   string
 }
 
 func anyReader(user *perms.User) (reader, error) {
-	standing, err := (*core.User)(user).Standing()
+	access, err := (*core.User)(user).Access()
 	if err != nil {
 		return reader{}, err
 	}
-	return reader{standing, standing.User.Store(), standing.User.Org()}, nil
+	return reader{access, access.User.Store(), access.User.Org()}, nil
 }
 
 func readerFor(user *perms.User) (reader, error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/perms"
@@ -25,17 +26,6 @@ const (
 	secret = "a secret for the tests alone"
 )
 
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
-
 // site is a database and a Redis server, for several engines that stand for processes.
 type site struct {
 	*testing.T
@@ -48,13 +38,13 @@ func startRedis(t *testing.T) (*server.Redis, *redis.Client) {
 	started, err := server.StartRedis()
 	testdb.Keep(t, started, err)
 	client := redis.NewClient(&redis.Options{Addr: started.Addr(), ContextTimeoutEnabled: true})
-	t.Cleanup(func() { check(client.Close()) })
+	t.Cleanup(func() { must.Do(client.Close()) })
 	return started, client
 }
 
 func newSite(t *testing.T, db *testdb.DB, client *redis.Client) *site {
 	db.LoadClassic(t)
-	check(schema.Migrate(t.Context(), db.DB))
+	must.Do(schema.Migrate(t.Context(), db.DB))
 	return &site{t, db, client, time.Now()}
 }
 
@@ -70,7 +60,7 @@ func (p patient) Set(ctx context.Context, key string, value []byte, ttl time.Dur
 }
 
 func (s *site) open(cache perms.ExternalCache, secret string) *perms.Engine {
-	return must(perms.Open(s.Context(), s.db.DB, perms.WithUserCache(bound), perms.WithExternalCache(cache, []byte(secret)),
+	return must.Value(perms.Open(s.Context(), s.db.DB, perms.WithUserCache(bound), perms.WithExternalCache(cache, []byte(secret)),
 		perms.WithClock(func() time.Time { return s.now })))
 }
 
@@ -78,18 +68,18 @@ func (s *site) process() *perms.Engine { return s.open(patient{rediscache.New(s.
 
 // cacheRoot leaves user 2 in Redis as root, which the database no longer says. It returns the key.
 func (s *site) cacheRoot() string {
-	check(s.client.FlushAll(s.Context()).Err())
+	must.Do(s.client.FlushAll(s.Context()).Err())
 	s.db.Run(s, "UPDATE t_user SET c_group_memberships = 1 WHERE c_uid = 2")
 	s.isRoot(true, s.process())
 	s.db.Run(s, "UPDATE t_user SET c_group_memberships = 4 WHERE c_uid = 2")
 	return s.keys()[0]
 }
 
-func (s *site) keys() []string { return must(s.client.Keys(s.Context(), "rowperm:*").Result()) }
+func (s *site) keys() []string { return must.Value(s.client.Keys(s.Context(), "rowperm:*").Result()) }
 
 func (s *site) isRoot(want bool, engine *perms.Engine) {
 	s.Helper()
-	if got := must(engine.User(s.Context(), 2)).IsRoot(); got != want {
+	if got := must.Value(engine.User(s.Context(), 2)).IsRoot(); got != want {
 		s.Errorf("user 2 is root: %v, want %v", got, want)
 	}
 }
@@ -106,7 +96,7 @@ func TestSharing(t *testing.T) {
 
 func testBound(s *site) {
 	key := s.cacheRoot()
-	if ttl := must(s.client.PTTL(s.Context(), key).Result()); ttl <= 0 || ttl > bound {
+	if ttl := must.Value(s.client.PTTL(s.Context(), key).Result()); ttl <= 0 || ttl > bound {
 		s.Errorf("the entry lives for %s", ttl)
 	}
 	s.now = s.now.Add(-time.Second)
@@ -124,24 +114,24 @@ func testBound(s *site) {
 func testDamage(s *site) {
 	ctx := s.Context()
 	key := s.cacheRoot()
-	sealed := must(s.client.Get(ctx, key).Result())
+	sealed := must.Value(s.client.Get(ctx, key).Result())
 	if strings.Contains(sealed, "xaprb") {
 		s.Error("the username is readable in Redis")
 	}
-	must(s.process().User(ctx, 1))
+	must.Value(s.process().User(ctx, 1))
 	var realRoot string
 	for _, other := range s.keys() {
 		if other != key {
-			realRoot = must(s.client.Get(ctx, other).Result())
+			realRoot = must.Value(s.client.Get(ctx, other).Result())
 		}
 	}
 	flipped := []byte(sealed)
 	flipped[len(flipped)/2] ^= 1
 	for _, value := range []string{"", "x", "{}", sealed[:len(sealed)-1], string(flipped), realRoot} {
-		check(s.client.Set(ctx, key, value, 0).Err())
+		must.Do(s.client.Set(ctx, key, value, 0).Err())
 		s.isRoot(false, s.process())
 	}
-	check(errors.Join(s.client.Del(ctx, key).Err(), s.client.LPush(ctx, key, "a list").Err()))
+	must.Do(errors.Join(s.client.Del(ctx, key).Err(), s.client.LPush(ctx, key, "a list").Err()))
 	s.isRoot(false, s.process())
 
 	s.cacheRoot()
@@ -153,12 +143,12 @@ func testChanges(s *site) {
 	ctx := s.Context()
 	s.cacheRoot()
 	engine := s.process()
-	root := must(engine.Superuser(ctx, "test"))
-	check(rbac.Ban(ctx, root, 2, time.Time{}, ""))
+	root := must.Value(engine.Superuser(ctx, "test"))
+	must.Do(rbac.Ban(ctx, root, 2, time.Time{}, ""))
 	s.isRoot(false, engine)
 
 	s.cacheRoot()
-	check(rbac.Create(ctx, root, rbac.Role("a new policy")))
+	must.Do(rbac.Create(ctx, root, rbac.Role("a new policy")))
 	s.isRoot(false, s.process())
 }
 
@@ -183,9 +173,9 @@ func TestServerFailure(t *testing.T) {
 	s := newSite(t, testdb.SQLite(t), client)
 	s.cacheRoot()
 	const hour = 3_600_000
-	check(client.Do(t.Context(), "CLIENT", "PAUSE", hour).Err())
+	must.Do(client.Do(t.Context(), "CLIENT", "PAUSE", hour).Err())
 	s.isRoot(false, s.open(rediscache.New(client), secret))
-	check(started.Kill())
+	must.Do(started.Kill())
 	s.isRoot(false, s.open(rediscache.New(client), secret))
 }
 

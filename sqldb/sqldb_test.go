@@ -6,18 +6,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func TestSavepointsNest(t *testing.T) {
 	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
@@ -25,20 +19,20 @@ func TestSavepointsNest(t *testing.T) {
 		db.Script(t, "CREATE TABLE n (v INTEGER)")
 		insertIn := func(parent sqldb.DB, v int) sqldb.Tx {
 			tx, err := parent.Begin(ctx)
-			must(t, err)
+			must.OK(t, err)
 			_, err = tx.Exec(ctx, fmt.Sprintf("INSERT INTO n VALUES (%d)", v))
-			must(t, err)
+			must.OK(t, err)
 			return tx
 		}
 		outer := insertIn(db.DB, 1)
 		undone := insertIn(outer, 2)
-		must(t, insertIn(undone, 3).Commit(ctx))
-		must(t, undone.Rollback(ctx))
+		must.OK(t, insertIn(undone, 3).Commit(ctx))
+		must.OK(t, undone.Rollback(ctx))
 		kept := insertIn(outer, 4)
-		must(t, kept.Commit(ctx))
-		must(t, kept.Rollback(ctx))
-		must(t, outer.Commit(ctx))
-		must(t, outer.Rollback(ctx))
+		must.OK(t, kept.Commit(ctx))
+		must.OK(t, kept.Rollback(ctx))
+		must.OK(t, outer.Commit(ctx))
+		must.OK(t, outer.Rollback(ctx))
 		if got := db.Strings(t, "SELECT v FROM n ORDER BY v"); !slices.Equal(got, []string{"1", "4"}) {
 			t.Errorf("got %v", got)
 		}
@@ -47,10 +41,10 @@ func TestSavepointsNest(t *testing.T) {
 
 func TestBeginOnAConnectionCannotCommitItsCallersTransaction(t *testing.T) {
 	conn, err := testdb.Postgres(t).Pool.Acquire(t.Context())
-	must(t, err)
+	must.OK(t, err)
 	defer conn.Release()
 	tx, err := conn.Begin(t.Context())
-	must(t, err)
+	must.OK(t, err)
 	defer tx.Rollback(t.Context())
 	for _, handle := range []sqldb.PgxConn{conn, conn.Conn()} {
 		if _, err := sqldb.Pgx(handle).Begin(t.Context()); err == nil {

@@ -75,7 +75,7 @@ type identity struct {
 
 func (a *app) idCommand() *cobra.Command {
 	return a.asking("id USER", "Show a user's groups, roles and permissions", "rowperm id ann --org acme", func(user *perms.User, _ []string) error {
-		standing, err := (*core.User)(user).Standing()
+		access, err := (*core.User)(user).Access()
 		if err != nil {
 			return err
 		}
@@ -83,14 +83,14 @@ func (a *app) idCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		id := identity{user.ID(), user.Username(), user.Org(), user.IsRoot(), standing.Banned(), []string{}, []string{}, []string{}, []string{}}
+		id := identity{user.ID(), user.Username(), user.Org(), user.IsRoot(), access.Banned(), []string{}, []string{}, []string{}, []string{}}
 		for _, group := range user.Groups() {
 			id.Groups = append(id.Groups, names.groupName(group))
 		}
-		for _, item := range slices.Concat(standing.Closure().Plain, standing.Closure().Ruled) {
+		for _, item := range slices.Concat(access.Closure().Plain, access.Closure().Ruled) {
 			switch {
-			case standing.Suspended(item):
-			case !standing.HoldsOutright(item):
+			case access.Suspended(item):
+			case !access.HoldsOutright(item):
 				id.Conditional = append(id.Conditional, item.Name)
 			case item.Permission:
 				id.Permissions = append(id.Permissions, item.Name)

@@ -10,6 +10,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm/audit"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -49,13 +50,13 @@ func answers(t *testing.T, db *testdb.DB) []string {
 			options = append(options, perms.InOrg(org))
 		}
 		admin, err := root.Reload(t.Context(), options...)
-		must(t, err)
+		must.OK(t, err)
 		items, err := rbac.Items(t.Context(), admin, rbac.Filter{WithDeleted: true}, perms.Page{})
-		must(t, err)
+		must.OK(t, err)
 		users, err := perms.Users(t.Context(), engine, []int{1, ann, bo, cy, dee, eve, fay}, options...)
-		must(t, err)
+		must.OK(t, err)
 		guest, err := engine.Guest(t.Context(), options...)
-		must(t, err)
+		must.OK(t, err)
 		for _, user := range append(users, guest) {
 			i.askRoles(user, items.Items)
 			i.askTables(user)
@@ -82,14 +83,14 @@ func (i *interview) askRoles(user *perms.User, items []rbac.Item) {
 			continue
 		}
 		has, err := user.Has(item.Name, params)
-		must(i.t, err)
+		must.OK(i.t, err)
 		if has {
 			held = append(held, item.Name)
 		}
 	}
 	i.note(viewer(user)+" has", held)
 	values, err := user.Values("lang.")
-	must(i.t, err)
+	must.OK(i.t, err)
 	i.note(viewer(user)+" values lang.", values)
 }
 
@@ -99,7 +100,7 @@ func (i *interview) askTables(user *perms.User) {
 			continue
 		}
 		onTable, err := perms.TableActions(user, table.name)
-		must(i.t, err)
+		must.OK(i.t, err)
 		i.note(viewer(user)+" "+table.name, onTable)
 
 		keys := i.db.Strings(i.t, "SELECT DISTINCT "+table.key+" FROM "+table.name)
@@ -112,10 +113,10 @@ func (i *interview) askTables(user *perms.User) {
 
 			selection := sq.Select(table.key).From(table.name)
 			guarded, err := query.Collect(i.t.Context(), query.Guard(user, selection).For(action), scanKey)
-			must(i.t, err)
+			must.OK(i.t, err)
 			i.agree(question+", guarded", guarded, allowed)
 			page, err := query.List(i.t.Context(), user, query.Listing{Select: selection, Action: action}, scanKey)
-			must(i.t, err)
+			must.OK(i.t, err)
 			i.agree(question+", listed", page.Items, without(allowed, without(keys, readable)))
 		}
 	}
@@ -124,7 +125,7 @@ func (i *interview) askTables(user *perms.User) {
 func (i *interview) allowed(user *perms.User, action, table string, keys []string) (allowed []string) {
 	for _, key := range keys {
 		ok, err := perms.CanContext(i.t.Context(), user, action, table, key)
-		must(i.t, err)
+		must.OK(i.t, err)
 		if ok {
 			allowed = append(allowed, key)
 		}
@@ -147,20 +148,20 @@ func (i *interview) agree(question string, got, checked []string) {
 func (i *interview) readRecords(root *perms.User) {
 	ctx := i.t.Context()
 	item, err := rbac.Get(ctx, root, "news.edit")
-	must(i.t, err)
+	must.OK(i.t, err)
 	i.note("item news.edit", []string{item.Label, item.Description, item.Category, item.Data})
 	orgs, err := rbac.Orgs(ctx, root, perms.Page{})
-	must(i.t, err)
+	must.OK(i.t, err)
 	for _, org := range orgs.Items {
 		i.note("organisation "+org.Name, []string{org.Label})
 	}
 	bans, err := rbac.Bans(ctx, root, perms.Page{})
-	must(i.t, err)
+	must.OK(i.t, err)
 	for _, ban := range bans.Items {
 		i.note("ban of "+ban.User, []string{ban.Org, ban.Until.UTC().Format(time.DateOnly), ban.Reason})
 	}
 	log, err := audit.Read(ctx, root, audit.Filter{}, perms.Page{Limit: 1000})
-	must(i.t, err)
+	must.OK(i.t, err)
 	for _, e := range log.Items {
 		// The entries of the set-up differ between engines.
 		if e.Org != "" {

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 func TestReleasedGoAPI(t *testing.T) {
@@ -24,7 +26,7 @@ func TestReleasedGoAPI(t *testing.T) {
 	var lines []string
 	for _, path := range public {
 		pkg, err := compiled.Import(path)
-		must(t, err)
+		must.OK(t, err)
 		lines = append(lines, describePackage(pkg)...)
 	}
 	for _, line := range lines {
@@ -38,7 +40,7 @@ func TestReleasedGoAPI(t *testing.T) {
 func publicPackages(t *testing.T) []string {
 	t.Helper()
 	// go test does not see what go list reads. Listing the folders here outdates its cached result when any file changes.
-	must(t, fs.WalkDir(os.DirFS(repository), ".", func(name string, entry fs.DirEntry, err error) error {
+	must.OK(t, fs.WalkDir(os.DirFS(repository), ".", func(name string, entry fs.DirEntry, err error) error {
 		if name == ".git" && entry.IsDir() {
 			return fs.SkipDir
 		}
@@ -55,6 +57,6 @@ func goList(t *testing.T, args ...string) []string {
 	command := exec.CommandContext(t.Context(), "go", append([]string{"list", "-buildvcs=false"}, args...)...)
 	command.Dir, command.Stderr = repository, t.Output()
 	listed, err := command.Output()
-	must(t, err)
+	must.OK(t, err)
 	return strings.Split(strings.TrimSpace(string(listed)), "\n")
 }

@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 const released = `package p
@@ -35,9 +37,9 @@ func describeSource(t *testing.T, source string) []string {
 	t.Helper()
 	positions := token.NewFileSet()
 	file, err := parser.ParseFile(positions, "p.go", source, 0)
-	must(t, err)
+	must.OK(t, err)
 	pkg, err := new(types.Config).Check("p", positions, []*ast.File{file}, nil)
-	must(t, err)
+	must.OK(t, err)
 	return describePackage(pkg)
 }
 
@@ -67,7 +69,7 @@ func TestGuardJudgesChangesToGo(t *testing.T) {
 		{"Get(key string)", "Get(name string)", same},
 	} {
 		baseline := filepath.Join(t.TempDir(), "api.txt")
-		must(t, compare(baseline, describeSource(t, released), true))
+		must.OK(t, compare(baseline, describeSource(t, released), true))
 		err := compare(baseline, describeSource(t, strings.Replace(released, c.old, c.new, 1)), false)
 		if (err == nil) != (c.verdict == same) || err != nil && !strings.Contains(err.Error(), c.verdict) {
 			t.Errorf("%s became %s: got %v, want %q", c.old, c.new, err, c.verdict)
@@ -100,8 +102,8 @@ func TestUpdateOnlyAdds(t *testing.T) {
 	if compare(baseline, []string{"b"}, false) == nil {
 		t.Error("a missing baseline passed")
 	}
-	must(t, compare(baseline, []string{"b"}, true))
-	must(t, compare(baseline, []string{"b", "a"}, true))
+	must.OK(t, compare(baseline, []string{"b"}, true))
+	must.OK(t, compare(baseline, []string{"b", "a"}, true))
 	if compare(baseline, []string{"a", "c"}, true) == nil {
 		t.Error("an update dropped a line")
 	}

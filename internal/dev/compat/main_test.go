@@ -9,10 +9,3 @@ import (
 const repository = "../../.."
 
 func TestMain(m *testing.M) { testdb.Main(m) }
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/sqldb"
@@ -45,10 +46,10 @@ func TestRecord(t *testing.T) {
 		t.Fatal("nothing is recorded unless every engine passes")
 	}
 	for dialect, script := range dumps {
-		must(t, os.WriteFile(filepath.Join(folder, string(dialect)+".sql"), []byte(script), 0o644))
+		must.OK(t, os.WriteFile(filepath.Join(folder, string(dialect)+".sql"), []byte(script), 0o644))
 	}
-	must(t, writeLines(filepath.Join(folder, "answers.txt"), agreed))
-	must(t, writeLines(checksums, migrationChecksums(t, catalog.FormatVersion)))
+	must.OK(t, writeLines(filepath.Join(folder, "answers.txt"), agreed))
+	must.OK(t, writeLines(checksums, migrationChecksums(t, catalog.FormatVersion)))
 }
 
 var (
@@ -70,7 +71,7 @@ func dump(t *testing.T, db *testdb.DB) string {
 		command = exec.Command("pg_dump", "--no-owner", "--rows-per-insert=1000", db.URL)
 	case sqldb.MySQL:
 		address, err := url.Parse(db.URL)
-		must(t, err)
+		must.OK(t, err)
 		password, _ := address.User.Password()
 		command = exec.Command("mariadb-dump", "--no-defaults", "--protocol=tcp", "--host="+address.Hostname(), "--port="+address.Port(),
 			"--user="+address.User.Username(), "--skip-comments", "--skip-add-drop-table", "--skip-add-locks", "--skip-disable-keys", "--hex-blob",
@@ -79,14 +80,14 @@ func dump(t *testing.T, db *testdb.DB) string {
 	}
 	command.Stderr = t.Output()
 	script, err := command.Output()
-	must(t, err)
+	must.OK(t, err)
 	return strings.TrimSpace(blankLines.ReplaceAllString(incidental.ReplaceAllString(string(script), ""), "\n\n")) + "\n"
 }
 
 func restore(t *testing.T, db *testdb.DB, folder string) {
 	t.Helper()
 	script, err := os.ReadFile(filepath.Join(folder, string(db.Dialect())+".sql"))
-	must(t, err)
+	must.OK(t, err)
 	// A dump changes its session's settings, so it gets connections of its own.
 	db.Another(t).Script(t, delimiters.Replace(unixLines(script)))
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -37,19 +38,19 @@ func openEngine(t *testing.T, db *testdb.DB, options ...perms.Option) (*perms.En
 	t.Helper()
 	onCall := func(user *perms.User, _ string, _ perms.Params) (bool, error) { return user.Username() == "ann", nil }
 	engine, err := perms.Open(t.Context(), db.DB, append(options, perms.WithRule("on_call", onCall))...)
-	must(t, err)
+	must.OK(t, err)
 	root, err := engine.Superuser(t.Context(), "sample")
-	must(t, err)
+	must.OK(t, err)
 	return engine, root
 }
 
 func readPolicy(t *testing.T, folder string) *policy.File {
 	t.Helper()
 	text, err := os.Open(filepath.Join(folder, "policy.yaml"))
-	must(t, err)
+	must.OK(t, err)
 	defer text.Close()
 	file, err := policy.Parse(text.Name(), text)
-	must(t, err)
+	must.OK(t, err)
 	return file
 }
 
@@ -57,14 +58,14 @@ func readPolicy(t *testing.T, folder string) *policy.File {
 func makeSample(t *testing.T, db *testdb.DB, folder string) {
 	t.Helper()
 	application, err := os.ReadFile("testdata/application.sql")
-	must(t, err)
+	must.OK(t, err)
 	db.Script(t, string(application))
-	must(t, schema.Migrate(t.Context(), db.DB))
+	must.OK(t, schema.Migrate(t.Context(), db.DB))
 	_, root := openEngine(t, db, perms.WithClock(func() time.Time { return made }))
 	_, err = policy.Apply(t.Context(), root, readPolicy(t, folder))
-	must(t, err)
+	must.OK(t, err)
 	root, err = root.Reload(t.Context())
-	must(t, err)
+	must.OK(t, err)
 	assignRoles(t, root)
 	shareRows(t, root)
 	makeTenants(t, root)
@@ -73,7 +74,7 @@ func makeSample(t *testing.T, db *testdb.DB, folder string) {
 func assignRoles(t *testing.T, root *perms.User) {
 	t.Helper()
 	ctx := t.Context()
-	must(t, errors.Join(
+	must.OK(t, errors.Join(
 		perms.AddMember(ctx, root, finance, bo),
 		rbac.Assign(ctx, root, perms.ToUser(ann), "lang.en", "news.flash"),
 		rbac.Assign(ctx, root, perms.ToUser(cy), "editor", "translator"),
@@ -91,7 +92,7 @@ func assignRoles(t *testing.T, root *perms.User) {
 func shareRows(t *testing.T, root *perms.User) {
 	t.Helper()
 	const beyondFloat = 1<<53 + 1
-	must(t, perms.Grant(t.Context(), root,
+	must.OK(t, perms.Grant(t.Context(), root,
 		perms.Privilege{To: perms.ToUser(bo), Action: "read", On: perms.Row("news", 1)},
 		perms.Privilege{To: perms.ToUser(dee), Action: "read", On: perms.Row("news", beyondFloat), Until: far},
 		perms.Privilege{To: perms.ToUser(fay), Action: "read", On: perms.Row("news", 1), Until: past},
@@ -111,14 +112,14 @@ func shareRows(t *testing.T, root *perms.User) {
 func makeTenants(t *testing.T, root *perms.User) {
 	t.Helper()
 	ctx := t.Context()
-	must(t, rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme", Label: "Acme"}, rbac.Org{Name: "globex"}))
+	must.OK(t, rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme", Label: "Acme"}, rbac.Org{Name: "globex"}))
 	acme, err := root.Reload(ctx, perms.InOrg("acme"))
-	must(t, err)
+	must.OK(t, err)
 	globex, err := root.Reload(ctx, perms.InOrg("globex"))
-	must(t, err)
+	must.OK(t, err)
 	board, err := perms.CreateGroup(ctx, acme, "board")
-	must(t, err)
-	must(t, errors.Join(
+	must.OK(t, err)
+	must.OK(t, errors.Join(
 		perms.AddMember(ctx, acme, board, eve),
 		perms.Chgrp(ctx, acme, "pages", "plans", board),
 		rbac.Create(ctx, acme, rbac.Role("webmaster")),

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/policy"
@@ -24,8 +25,8 @@ func TestStoredDatabasesOpen(t *testing.T) {
 		t.Run(filepath.Base(folder), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				restore(t, db, folder)
-				must(t, schema.Migrate(t.Context(), db.DB))
-				must(t, schema.Validate(t.Context(), db.DB))
+				must.OK(t, schema.Migrate(t.Context(), db.DB))
+				must.OK(t, schema.Validate(t.Context(), db.DB))
 				wantAnswers(t, folder, answers(t, db))
 				wantPolicyInForce(t, db, folder)
 				wantTriggers(t, db)
@@ -38,7 +39,7 @@ func TestStoredDatabasesOpen(t *testing.T) {
 func wantAnswers(t *testing.T, folder string, today []string) {
 	t.Helper()
 	recorded, err := readLines(filepath.Join(folder, "answers.txt"))
-	must(t, err)
+	must.OK(t, err)
 	if len(recorded) == 0 {
 		t.Fatal("no answers are recorded")
 	}
@@ -52,12 +53,12 @@ func wantPolicyInForce(t *testing.T, db *testdb.DB, folder string) {
 	_, root := openEngine(t, db)
 	file := readPolicy(t, folder)
 	diff, err := policy.Plan(t.Context(), root, file, policy.Prune())
-	must(t, err)
+	must.OK(t, err)
 	if !diff.Empty() {
 		t.Errorf("the plan is not empty:\n%s", diff)
 	}
 	results, err := policy.Test(t.Context(), root, file)
-	must(t, err)
+	must.OK(t, err)
 	if results.Failed > 0 || len(results.Tests) == 0 {
 		t.Error(results)
 	}
@@ -66,7 +67,7 @@ func wantPolicyInForce(t *testing.T, db *testdb.DB, folder string) {
 func TestReleasedMigrationsNeverChange(t *testing.T) {
 	for version := 1; version <= catalog.FormatVersion; version++ {
 		recorded, err := readLines(filepath.Join(formatFolder(version), "migrations.sha256"))
-		must(t, err)
+		must.OK(t, err)
 		if today := migrationChecksums(t, version); !slices.Equal(today, recorded) {
 			t.Errorf("format %d is released, so a change needs a new migration. These differ:\n%s",
 				version, strings.Join(append(without(recorded, today), without(today, recorded)...), "\n"))
@@ -78,10 +79,10 @@ func migrationChecksums(t *testing.T, version int) (lines []string) {
 	t.Helper()
 	files := os.DirFS(repository)
 	names, err := fs.Glob(files, fmt.Sprintf("schema/migrations/*/%04d_*.sql", version))
-	must(t, err)
+	must.OK(t, err)
 	for _, name := range names {
 		script, err := fs.ReadFile(files, name)
-		must(t, err)
+		must.OK(t, err)
 		lines = append(lines, fmt.Sprintf("%x  %s", sha256.Sum256([]byte(unixLines(script))), name))
 	}
 	return lines

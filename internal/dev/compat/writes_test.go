@@ -3,6 +3,7 @@ package compat
 import (
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
@@ -32,9 +33,9 @@ func wantTriggers(t *testing.T, db *testdb.DB) {
 				options = append(options, perms.InOrg(c.org))
 			}
 			user, err := engine.User(t.Context(), c.user, options...)
-			must(t, err)
+			must.OK(t, err)
 			ok, err := perms.CanContext(t.Context(), user, c.action, c.table, c.key)
-			must(t, err)
+			must.OK(t, err)
 			return ok
 		}
 		before := can()
@@ -51,13 +52,13 @@ func wantChanges(t *testing.T, db *testdb.DB) {
 	ctx := t.Context()
 	engine, root := openEngine(t, db)
 	group, err := perms.CreateGroup(ctx, root, "later")
-	must(t, err)
-	must(t, perms.AddMember(ctx, root, group, fay))
-	must(t, rbac.Create(ctx, root, rbac.Role("newcomer")))
-	must(t, rbac.Assign(ctx, root, perms.ToGroup(group), "newcomer"))
-	must(t, perms.Grant(ctx, root, perms.Privilege{To: perms.ToRole("newcomer"), Action: "read", On: perms.Row("files", fileA)}))
+	must.OK(t, err)
+	must.OK(t, perms.AddMember(ctx, root, group, fay))
+	must.OK(t, rbac.Create(ctx, root, rbac.Role("newcomer")))
+	must.OK(t, rbac.Assign(ctx, root, perms.ToGroup(group), "newcomer"))
+	must.OK(t, perms.Grant(ctx, root, perms.Privilege{To: perms.ToRole("newcomer"), Action: "read", On: perms.Row("files", fileA)}))
 	user, err := engine.User(ctx, fay)
-	must(t, err)
+	must.OK(t, err)
 	if ok, err := perms.CanContext(ctx, user, "read", "files", fileA); !ok {
 		t.Errorf("a new grant has no effect: %v", err)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -30,7 +31,7 @@ func wantAnswers(t *testing.T, user *perms.User, want answers) {
 	}{{"t_event", 1}, {"t_event", 2}, {"t_user", 2}, {"t_user", 3}} {
 		what := fmt.Sprintf("user %s on %s %d", user.ID(), row.table, row.id)
 		actions, err := perms.Actions(t.Context(), user, row.table, row.id)
-		must(t, err)
+		must.OK(t, err)
 		wantWords(t, what, actions, want[i])
 
 		for _, action := range []string{"activate", "delete", "join", "passwd", "read", "write"} {
@@ -41,6 +42,6 @@ func wantAnswers(t *testing.T, user *perms.User, want answers) {
 		}
 	}
 	actions, err := perms.TableActions(user, "t_event")
-	must(t, err)
+	must.OK(t, err)
 	wantWords(t, "table actions of user "+user.ID(), actions, "list_all")
 }

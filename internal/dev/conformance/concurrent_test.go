@@ -13,6 +13,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -30,7 +31,7 @@ func oppositeLinks(t *testing.T, f fixture) {
 	ctx, roots := t.Context(), []*perms.User{f.root(t), open(t, f.Another(t)).root(t)}
 	for round := range 8 {
 		pair := []string{fmt.Sprint("x", round), fmt.Sprint("y", round)}
-		must(t, rbac.Create(ctx, roots[0], rbac.Role(pair[0]), rbac.Role(pair[1])))
+		must.OK(t, rbac.Create(ctx, roots[0], rbac.Role(pair[0]), rbac.Role(pair[1])))
 
 		var both sync.WaitGroup
 		var errs [2]error
@@ -50,11 +51,11 @@ func oppositeLinks(t *testing.T, f fixture) {
 func editsAndChecks(t *testing.T, f fixture) {
 	ctx, roles := t.Context(), []string{"day", "night"}
 	f.addNotes(t, 1, 1, 2, 3)
-	must(t, rbac.Create(ctx, f.root(t), rbac.Role("lender"), rbac.Role("day"), rbac.Role("night"), rbac.Role("holder")))
+	must.OK(t, rbac.Create(ctx, f.root(t), rbac.Role("lender"), rbac.Role("day"), rbac.Role("night"), rbac.Role("holder")))
 	f.grantRead(t, perms.ToRole("lender"), perms.Row("t_note", 1))
 	f.grantRead(t, perms.ToRole("holder"), perms.Row("t_note", 2))
-	must(t, rbac.Include(ctx, f.root(t), "day", "holder"))
-	must(t, rbac.Assign(ctx, f.root(t), perms.ToUser(bo), "day"))
+	must.OK(t, rbac.Include(ctx, f.root(t), "day", "holder"))
+	must.OK(t, rbac.Assign(ctx, f.root(t), perms.ToUser(bo), "day"))
 	here, elsewhere, loadedOnce := f.root(t), open(t, f.Another(t)).root(t), open(t, f.DB, perms.WithMaxAge(time.Hour)).user(t, bo)
 
 	var editors, checkers sync.WaitGroup

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/conformance/world"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/reference"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
@@ -15,7 +16,7 @@ func TestCrowdedWorld(t *testing.T) {
 		t.Parallel()
 		stage := world.NewStage(t, db, world.Layouts()[2])
 		w := stage.Crowded()
-		must(t, stage.Store(t.Context(), w))
+		must.OK(t, stage.Store(t.Context(), w))
 		for i := range w.Users {
 			for _, table := range []string{world.Docs, world.Deals} {
 				p := newProbe(t, stage, reference.Viewer{World: w, User: &w.Users[i], Org: stage.HomeOrg()}, w.Table(table))

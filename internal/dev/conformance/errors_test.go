@@ -11,6 +11,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -103,7 +104,7 @@ func staleUser(t *testing.T, f fixture) {
 	wantRefused(t, rowRoutes(t.Context(), user, "read", "t_note"), rowperm.ErrStale, "")
 
 	user, err := user.Reload(t.Context())
-	must(t, err)
+	must.OK(t, err)
 	f.wantReadable(t, user, "t_note", "1")
 }
 
@@ -132,7 +133,7 @@ func TestUnusableDatabase(t *testing.T) {
 		f.addNotes(t, ann, 1)
 		dead := open(t, db.Another(t))
 		user := dead.user(t, ann)
-		if must(t, dead.SQL.Close()); dead.Pool != nil {
+		if must.OK(t, dead.SQL.Close()); dead.Pool != nil {
 			dead.Pool.Close()
 		}
 		wantRefused(t, rowRoutes(ctx, user, "read", "t_note"), rowperm.ErrDatabase, "")

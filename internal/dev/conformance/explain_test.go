@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/reference"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -47,7 +48,7 @@ func (p probe) audience(action, key string) {
 		options = append(options, perms.InOrg(p.viewer.Org))
 	}
 	root, err := p.stage.Engine.Superuser(p.t.Context(), "test", options...)
-	must(p.t, err)
+	must.OK(p.t, err)
 
 	anybody := reference.Viewer{World: p.viewer.World, Org: p.viewer.Org, Now: p.viewer.Now}
 	wantGuests := anybody.CanKey(action, p.table, key)

@@ -6,6 +6,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm/importer"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -30,14 +31,14 @@ func newFixture(t *testing.T, db *testdb.DB) fixture {
 		CREATE TABLE t_note (c_uid BIGINT PRIMARY KEY, c_owner BIGINT, c_group BIGINT DEFAULT 0, c_unixperms INTEGER DEFAULT 448,
 			c_status BIGINT DEFAULT 0, body VARCHAR(50));
 		CREATE TABLE t_deal (c_org VARCHAR(20) NOT NULL, c_uid BIGINT NOT NULL, body VARCHAR(50), PRIMARY KEY (c_org, c_uid));`)
-	must(t, schema.Migrate(ctx, db.DB))
+	must.OK(t, schema.Migrate(ctx, db.DB))
 	_, err := importer.Classic(ctx, db.DB)
-	must(t, err)
+	must.OK(t, err)
 	_, err = schema.RegisterUsers(ctx, db.DB, schema.Users{Table: "t_user", Widen: true})
-	must(t, err)
+	must.OK(t, err)
 	for _, table := range []string{"t_note", "t_deal"} {
 		_, err = schema.Protect(ctx, db.DB, schema.Table{Name: table})
-		must(t, err)
+		must.OK(t, err)
 	}
 	db.Run(t, "INSERT INTO rowperm_orgs (name, label) VALUES ('a', ''), ('b', '')")
 	f := open(t, db)
@@ -48,7 +49,7 @@ func newFixture(t *testing.T, db *testdb.DB) fixture {
 func open(t *testing.T, db *testdb.DB, options ...perms.Option) fixture {
 	t.Helper()
 	engine, err := perms.Open(t.Context(), db.DB, options...)
-	must(t, err)
+	must.OK(t, err)
 	return fixture{db, engine}
 }
 
@@ -79,33 +80,33 @@ func (f fixture) addNotes(t *testing.T, owner int, keys ...int64) {
 func (f fixture) user(t *testing.T, id int, options ...perms.UserOption) *perms.User {
 	t.Helper()
 	user, err := f.engine.User(t.Context(), id, options...)
-	must(t, err)
+	must.OK(t, err)
 	return user
 }
 
 func (f fixture) root(t *testing.T, options ...perms.UserOption) *perms.User {
 	t.Helper()
 	root, err := f.engine.Superuser(t.Context(), "test", options...)
-	must(t, err)
+	must.OK(t, err)
 	return root
 }
 
 func (f fixture) grantRead(t *testing.T, to perms.Subject, on perms.Target, options ...perms.UserOption) {
 	t.Helper()
-	must(t, perms.Grant(t.Context(), f.root(t, options...), perms.Privilege{To: to, Action: "read", On: on}))
+	must.OK(t, perms.Grant(t.Context(), f.root(t, options...), perms.Privilege{To: to, Action: "read", On: on}))
 }
 
 // wantReadable checks the keys that a user may read, by a listing and by a check of each row.
 func (f fixture) wantReadable(t *testing.T, user *perms.User, table, want string) {
 	t.Helper()
 	listed, err := column(t.Context(), f.DB.DB, query.Guard(user, sq.Select("c_uid").From(table).OrderBy("c_uid").Limit(100)))
-	must(t, err)
+	must.OK(t, err)
 	wantWords(t, "listing of "+table+" for user "+user.ID(), listed, want)
 
 	var checked []string
 	for _, key := range f.Strings(t, "SELECT DISTINCT c_uid FROM "+table+" ORDER BY c_uid") {
 		allowed, err := perms.CanContext(t.Context(), user, "read", table, key)
-		must(t, err)
+		must.OK(t, err)
 		if allowed {
 			checked = append(checked, key)
 		}

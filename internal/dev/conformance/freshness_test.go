@@ -3,6 +3,7 @@ package conformance
 import (
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -12,12 +13,12 @@ func revocations(t *testing.T, f fixture) {
 	ctx, elsewhere := t.Context(), open(t, f.Another(t))
 	f.addNotes(t, bo, 1)
 	team, err := perms.CreateGroup(ctx, f.root(t), "team")
-	must(t, err)
+	must.OK(t, err)
 	f.grantRead(t, perms.ToGroup(team), perms.Row("t_note", 1))
 	f.grantRead(t, perms.ToGroup(8), perms.EveryRow("t_note"))
 	f.addReader(t, "viewer")
-	must(t, rbac.Create(ctx, f.root(t), rbac.Role("staff")))
-	must(t, rbac.Assign(ctx, f.root(t), perms.ToUser(ann), "staff"))
+	must.OK(t, rbac.Create(ctx, f.root(t), rbac.Role("staff")))
+	must.OK(t, rbac.Assign(ctx, f.root(t), perms.ToUser(ann), "staff"))
 	global := perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.EveryRow("t_note")}
 	object := perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_note", 1)}
 
@@ -50,10 +51,10 @@ func revocations(t *testing.T, f fixture) {
 		"DELETE FROM rowperm_assignments",
 	}} {
 		for _, take := range []func(){
-			func() { must(t, way.take(elsewhere.root(t))) },
+			func() { must.OK(t, way.take(elsewhere.root(t))) },
 			func() { elsewhere.Run(t, way.takeInSQL) },
 		} {
-			must(t, way.give(elsewhere.root(t)))
+			must.OK(t, way.give(elsewhere.root(t)))
 			f.wantReadable(t, f.user(t, ann), "t_note", "1")
 			take()
 			f.wantReadable(t, f.user(t, ann), "t_note", "")

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/conformance/world"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/reference"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
@@ -31,7 +32,7 @@ func TestAllModes(t *testing.T) {
 				Users:  []reference.User{{ID: owner, Memberships: memberships}, {ID: other, Memberships: memberships}},
 				Tables: []reference.Table{docs, {Name: world.People, IsUsers: true, Rows: []reference.Row{{Key: owner}, {Key: other}}}},
 			}
-			must(t, stage.Store(t.Context(), w))
+			must.OK(t, stage.Store(t.Context(), w))
 			for i := range w.Users {
 				p := newProbe(t, stage, reference.Viewer{World: w, User: &w.Users[i]}, &docs)
 				p.keys = keys

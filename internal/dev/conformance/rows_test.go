@@ -9,6 +9,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
 )
@@ -22,7 +23,7 @@ func nullGrantsNothing(t *testing.T, f fixture) {
 	f.wantReadable(t, f.user(t, ann), "t_note", "5 6 7")
 
 	// Nor does it hide a row, as it would under a plain NOT.
-	must(t, perms.Grant(t.Context(), f.root(t),
+	must.OK(t, perms.Grant(t.Context(), f.root(t),
 		perms.Privilege{To: perms.ToOwner(), Action: "read", On: perms.EveryRow("t_note"), Deny: true},
 		perms.Privilege{To: perms.ToOwnerGroup(), Action: "read", On: perms.EveryRow("t_note"), Deny: true}))
 	f.wantReadable(t, f.user(t, ann), "t_note", "7")
@@ -34,10 +35,10 @@ func largeNumbers(t *testing.T, f fixture) {
 	f.addNotes(t, bo, 1<<31, 1<<31+1, 1<<53, 1<<53+1, 1<<63-1)
 	f.grantRead(t, perms.ToUser(ann), perms.Row("t_note", int64(1<<53+1)))
 
-	must(t, perms.CreateMaskGroup(ctx, f.root(t), "top", topBit))
-	must(t, perms.AddMember(ctx, f.root(t), topBit, ann))
-	must(t, perms.Chgrp(ctx, f.root(t), "t_note", int64(1<<31), topBit))
-	must(t, perms.Chmod(ctx, f.user(t, bo), "t_note", int64(1<<31), 0o740))
+	must.OK(t, perms.CreateMaskGroup(ctx, f.root(t), "top", topBit))
+	must.OK(t, perms.AddMember(ctx, f.root(t), topBit, ann))
+	must.OK(t, perms.Chgrp(ctx, f.root(t), "t_note", int64(1<<31), topBit))
+	must.OK(t, perms.Chmod(ctx, f.user(t, bo), "t_note", int64(1<<31), 0o740))
 	f.grantRead(t, perms.ToGroup(topBit), perms.Row("t_note", int64(1<<63-1)))
 
 	f.wantReadable(t, f.user(t, ann), "t_note", "2147483648 9007199254740993 9223372036854775807")
@@ -47,8 +48,8 @@ func reusedIDs(t *testing.T, f fixture) {
 	ctx := t.Context()
 	f.addNotes(t, 1, 1, 2, 3, 4)
 	team, err := perms.CreateGroup(ctx, f.root(t), "team")
-	must(t, err)
-	must(t, perms.AddMember(ctx, f.root(t), team, ann))
+	must.OK(t, err)
+	must.OK(t, perms.AddMember(ctx, f.root(t), team, ann))
 	f.grantRead(t, perms.ToUser(ann), perms.Row("t_note", 1))
 	f.grantRead(t, perms.ToUser(ann), perms.Row("t_note", 2))
 	f.grantRead(t, perms.ToUser(ann), perms.Row("t_note", 3))
@@ -57,7 +58,7 @@ func reusedIDs(t *testing.T, f fixture) {
 	f.wantReadable(t, f.user(t, ann), "t_note", "1 2 3 4")
 
 	f.Run(t, "DELETE FROM t_note WHERE c_uid = 1")
-	must(t, query.Delete(ctx, f.user(t, 1), "t_note", 2))
+	must.OK(t, query.Delete(ctx, f.user(t, 1), "t_note", 2))
 	f.addNotes(t, 1, 1, 2)
 	f.wantReadable(t, f.user(t, ann), "t_note", "3 4")
 	f.wantReadable(t, f.user(t, bo), "t_note", "1 2 3 4")
@@ -68,10 +69,10 @@ func reusedIDs(t *testing.T, f fixture) {
 	f.wantReadable(t, f.user(t, ann), "t_note", "")
 	f.wantReadable(t, f.user(t, bo), "t_note", "")
 
-	must(t, perms.RemoveGroup(ctx, f.root(t), team))
+	must.OK(t, perms.RemoveGroup(ctx, f.root(t), team))
 	team, err = perms.CreateGroup(ctx, f.root(t), "team")
-	must(t, err)
-	must(t, perms.AddMember(ctx, f.root(t), team, ann))
+	must.OK(t, err)
+	must.OK(t, perms.AddMember(ctx, f.root(t), team, ann))
 	f.wantReadable(t, f.user(t, ann), "t_note", "")
 }
 
@@ -79,15 +80,15 @@ func repeatedKeys(t *testing.T, f fixture) {
 	ctx, inA, inB := t.Context(), perms.InOrg("a"), perms.InOrg("b")
 	f.Run(t, `INSERT INTO t_deal (c_org, c_uid, c_owner, c_unixperms, body) VALUES
 		('a', 1, 5, 448, 'old'), ('b', 1, 5, 448, 'old'), ('a', 2, 5, 448, 'old'), ('b', 2, 5, 448, 'old')`)
-	must(t, perms.Grant(ctx, f.user(t, bo, inA), perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_deal", 1)}))
+	must.OK(t, perms.Grant(ctx, f.user(t, bo, inA), perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_deal", 1)}))
 	f.grantRead(t, perms.ToUser(ann), perms.Row("t_deal", 2), inB)
 	f.wantReadable(t, f.user(t, ann, inA), "t_deal", "1")
 	f.wantReadable(t, f.user(t, ann, inB), "t_deal", "2")
 	f.wantReadable(t, f.user(t, bo), "t_deal", "")
 
-	must(t, query.Update(ctx, f.user(t, bo, inA), "t_deal", 1, query.Columns{"body": "new"}))
-	must(t, perms.Chmod(ctx, f.user(t, bo, inA), "t_deal", 1, 0o704))
-	must(t, query.Delete(ctx, f.user(t, bo, inA), "t_deal", 2))
+	must.OK(t, query.Update(ctx, f.user(t, bo, inA), "t_deal", 1, query.Columns{"body": "new"}))
+	must.OK(t, perms.Chmod(ctx, f.user(t, bo, inA), "t_deal", 1, 0o704))
+	must.OK(t, query.Delete(ctx, f.user(t, bo, inA), "t_deal", 2))
 	wantWords(t, "rows", f.Strings(t, "SELECT c_org, c_uid, c_unixperms, body FROM t_deal ORDER BY 1, 2"),
 		"a|1|452|new b|1|448|old b|2|448|old")
 	f.wantReadable(t, f.user(t, ann, inB), "t_deal", "2")

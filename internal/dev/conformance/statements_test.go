@@ -11,6 +11,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/conformance/world"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/reference"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -36,7 +37,7 @@ func (p probe) plain(db sqldb.DB, statement sq.SelectBuilder) []string {
 		statement = statement.PlaceholderFormat(sq.Dollar)
 	}
 	values, err := column(p.t.Context(), db, statement)
-	must(p.t, err)
+	must.OK(p.t, err)
 	return values
 }
 
@@ -89,7 +90,7 @@ func isAmong(rows []reference.Row) string {
 func (p probe) touched(change func(user *perms.User, tx sqldb.DB) error) ([]string, error) {
 	ctx := p.t.Context()
 	tx, err := p.stage.DB.Begin(ctx)
-	must(p.t, err)
+	must.OK(p.t, err)
 	defer tx.Rollback(ctx)
 
 	err = change(p.user.In(tx), tx)
@@ -149,7 +150,7 @@ func (p probe) writesByKey(key string) {
 	p.changeByKey("Chmod", key, controlled, func(user *perms.User, tx sqldb.DB) error {
 		refusal := perms.Chmod(ctx, user, name, key, world.UnusedMode)
 		_, err := tx.Exec(ctx, fmt.Sprintf("UPDATE %s SET %s = 'changed' WHERE %s = %d", name, world.Note, p.columns.Mode, world.UnusedMode))
-		must(p.t, err)
+		must.OK(p.t, err)
 		return refusal
 	})
 }

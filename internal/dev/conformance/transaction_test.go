@@ -7,6 +7,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
@@ -23,11 +24,11 @@ func (f fixture) begin(t *testing.T) (tx callersTx) {
 	ctx := context.Background()
 	if f.Pool != nil {
 		native, err := f.Pool.Begin(ctx)
-		must(t, err)
+		must.OK(t, err)
 		tx = callersTx{sqldb.Pgx(native), func() error { return native.Commit(ctx) }, func() error { return native.Rollback(ctx) }}
 	} else {
 		native, err := f.SQL.BeginTx(ctx, nil)
-		must(t, err)
+		must.OK(t, err)
 		tx = callersTx{sqldb.Std(native, f.Dialect()), native.Commit, native.Rollback}
 	}
 	t.Cleanup(func() { _ = tx.rollback() })
@@ -38,18 +39,18 @@ func (f fixture) begin(t *testing.T) (tx callersTx) {
 func shareNewNote(t *testing.T, f fixture) callersTx {
 	t.Helper()
 	ctx, tx := t.Context(), f.begin(t)
-	must(t, perms.Grant(ctx, f.root(t).In(tx.DB), perms.Privilege{To: perms.ToUser(bo), Action: "create", On: perms.Table("t_note")}))
+	must.OK(t, perms.Grant(ctx, f.root(t).In(tx.DB), perms.Privilege{To: perms.ToUser(bo), Action: "create", On: perms.Table("t_note")}))
 	author, err := f.engine.In(tx.DB).User(ctx, bo)
-	must(t, err)
+	must.OK(t, err)
 	_, err = query.Guard(author, sq.Insert("t_note").Columns("c_uid", "body").Values(1, "draft")).Exec(ctx)
-	must(t, err)
-	must(t, perms.Grant(ctx, author, perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_note", 1)}))
+	must.OK(t, err)
+	must.OK(t, perms.Grant(ctx, author, perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_note", 1)}))
 
 	reader := f.user(t, ann)
 	inside, err := perms.Can(reader.In(tx.DB), "read", "t_note", 1)
-	must(t, err)
+	must.OK(t, err)
 	outside, err := perms.Can(reader, "read", "t_note", 1)
-	must(t, err)
+	must.OK(t, err)
 	if !inside || outside {
 		t.Errorf("Ann may read the new note inside the transaction: %t, outside: %t", inside, outside)
 	}
@@ -65,7 +66,7 @@ func wantMayCreate(t *testing.T, user *perms.User, want bool) {
 }
 
 func commitTogether(t *testing.T, f fixture) {
-	must(t, shareNewNote(t, f).commit())
+	must.OK(t, shareNewNote(t, f).commit())
 	f.wantReadable(t, f.user(t, ann), "t_note", "1")
 	wantMayCreate(t, f.user(t, bo), true)
 }
@@ -75,8 +76,8 @@ func rollBackTogether(t *testing.T, f fixture) {
 	audited := f.Strings(t, countAudit)
 	tx := shareNewNote(t, f)
 	_, err := f.engine.In(tx.DB).User(t.Context(), bo) // The cache now holds a policy that will never be.
-	must(t, err)
-	must(t, tx.rollback())
+	must.OK(t, err)
+	must.OK(t, tx.rollback())
 	wantWords(t, "audit entries", f.Strings(t, countAudit), audited[0])
 
 	// Another change of policy must not be taken for the one that was undone.
@@ -95,8 +96,8 @@ func refusalInsideTransaction(t *testing.T, f fixture) {
 	share := func(key int) perms.Privilege {
 		return perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_note", key)}
 	}
-	must(t, perms.Grant(ctx, owner, share(1)))
+	must.OK(t, perms.Grant(ctx, owner, share(1)))
 	wantIs(t, "sharing a hidden row", perms.Grant(ctx, owner, share(2), share(3)), rowperm.ErrNotFound)
-	must(t, tx.commit())
+	must.OK(t, tx.commit())
 	f.wantReadable(t, f.user(t, ann), "t_note", "1")
 }

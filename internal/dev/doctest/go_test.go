@@ -15,6 +15,8 @@ import (
 	"testing"
 	"testing/fstest"
 	"time"
+
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 func TestGoBlocksCompileAndRun(t *testing.T) {
@@ -86,16 +88,16 @@ func newOverlay(t *testing.T) *overlay {
 
 func (o *overlay) add(folder, source string) {
 	name := fmt.Sprintf("block%d.go", len(o.Replace))
-	must(o.t, os.WriteFile(filepath.Join(o.folder, name), []byte(source), 0o644))
+	must.OK(o.t, os.WriteFile(filepath.Join(o.folder, name), []byte(source), 0o644))
 	o.Replace[folder+"/"+name] = filepath.Join(o.folder, name)
 	o.packages[folder] = true
 }
 
 func (o *overlay) goCommand(verb string, args ...string) error {
 	description, err := json.Marshal(o)
-	must(o.t, err)
+	must.OK(o.t, err)
 	name := filepath.Join(o.folder, "overlay.json")
-	must(o.t, os.WriteFile(name, description, 0o644))
+	must.OK(o.t, os.WriteFile(name, description, 0o644))
 	_, err = goCommand(o.t, append([]string{verb, "-buildvcs=false", "-overlay", name}, args...)...)
 	return err
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 // importPaths maps the names that a block may use without an import.
@@ -31,7 +33,7 @@ var outside = importPaths{
 func knownImports(t *testing.T) importPaths {
 	t.Helper()
 	listed, err := goCommand(t, "list", "-find", "-f", `{{if ne .Name "main"}}{{.ImportPath}}{{end}}`, "std", "./...")
-	must(t, err)
+	must.OK(t, err)
 	known := importPaths{}
 	for importPath := range strings.FieldsSeq(listed) {
 		if !isInternal(importPath) && !strings.HasPrefix(importPath, "vendor/") {

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 const repository = "../../.."
@@ -32,7 +34,7 @@ func (b block) String() string { return fmt.Sprintf("%s:%d", b.page, b.line) }
 // readPages visits every folder, which also tells go test that any changed file outdates its cached result.
 func readPages(t *testing.T, files fs.FS) (pages []page) {
 	t.Helper()
-	must(t, fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
+	must.OK(t, fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil || name == ".":
 			return err
@@ -82,11 +84,4 @@ func parsePage(name, text string) (page, error) {
 		p.blocks = append(p.blocks, b)
 	}
 	return p, nil
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/policy"
 )
 
@@ -16,7 +17,7 @@ var (
 
 func TestPolicyBlocksParse(t *testing.T) {
 	var schema struct{ Properties map[string]json.RawMessage }
-	must(t, json.Unmarshal(policy.JSONSchema(), &schema))
+	must.OK(t, json.Unmarshal(policy.JSONSchema(), &schema))
 	parsed := 0
 	for _, p := range manual(t) {
 		for _, b := range p.blocks {

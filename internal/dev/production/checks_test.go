@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/sqldb"
@@ -28,11 +29,11 @@ type questions []question
 func newQuestions(t *testing.T, db *testdb.DB) questions {
 	t.Helper()
 	engine, root := openNotes(t, db)
-	check(t, perms.Grant(t.Context(), root, readOf("notes", 3, 2)))
+	must.OK(t, perms.Grant(t.Context(), root, readOf("notes", 3, 2)))
 	db.Script(t, `INSERT INTO rowperm_items (id, name, kind, label, description, category, data) VALUES (50, 'muted', 'role', '', '', '', '');
 		INSERT INTO rowperm_assignments (subject, item_id) VALUES ('user:2', 50);
 		INSERT INTO rowperm_table_grants (table_name, action, subject, effect) VALUES ('notes', 'write', 'role:50', 'deny')`)
-	user := must(engine.User(t.Context(), 2))(t)
+	user := must.Value(engine.User(t.Context(), 2))
 	return questions{
 		{"load and check", func(ctx context.Context) (any, error) {
 			fresh, err := engine.User(ctx, 2)
@@ -107,7 +108,7 @@ func cancelChecks(t *testing.T, h host) {
 	qs.wantAllToFail(cancelled, t)
 
 	if h.Process != nil {
-		locker := must(db.Another(t).SQL.Conn(t.Context()))(t)
+		locker := must.Value(db.Another(t).SQL.Conn(t.Context()))
 		defer locker.Close()
 		lock, unlock := []string{"BEGIN", "LOCK TABLE notes"}, "ROLLBACK"
 		if db.Dialect() == sqldb.MySQL {
@@ -115,7 +116,7 @@ func cancelChecks(t *testing.T, h host) {
 		}
 		for _, q := range qs {
 			for _, statement := range lock {
-				must(locker.ExecContext(t.Context(), statement))(t)
+				must.Value(locker.ExecContext(t.Context(), statement))
 			}
 			ctx, cancel := context.WithCancel(t.Context())
 			done := make(chan error, 1)
@@ -125,7 +126,7 @@ func cancelChecks(t *testing.T, h host) {
 			if err := <-done; !errors.Is(err, context.Canceled) {
 				t.Errorf("%s: got %v", q.name, err)
 			}
-			must(locker.ExecContext(t.Context(), unlock))(t)
+			must.Value(locker.ExecContext(t.Context(), unlock))
 		}
 	}
 	wantNoConnectionHeld(t, db)

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/cli/connect"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
@@ -70,11 +71,11 @@ func runAsClient(name string) int {
 
 func killClient(t *testing.T, h host, r rehearsal, step int) {
 	db := r.prepare(t, h)
-	client := exec.Command(must(os.Executable())(t))
+	client := exec.Command(must.Value(os.Executable()))
 	client.Env = append(os.Environ(), clientOperation+"="+r.name, clientURL+"="+db.URL, clientStep+"="+strconv.Itoa(step))
-	defer must(client.StdinPipe())(t).Close()
-	output := bufio.NewReader(must(client.StdoutPipe())(t))
-	check(t, client.Start())
+	defer must.Value(client.StdinPipe()).Close()
+	output := bufio.NewReader(must.Value(client.StdoutPipe()))
+	must.OK(t, client.Start())
 	line, _ := output.ReadString('\n')
 	_ = client.Process.Kill()
 	_ = client.Wait()
@@ -135,12 +136,12 @@ func killServer(t *testing.T, h host, rehearsals []rehearsal) {
 		afterwards = append(afterwards, func() { r.wantWholeOrNothing(t, db, step) })
 	}
 
-	check(t, h.Kill())
+	must.OK(t, h.Kill())
 	for _, work := range whileDown {
 		work()
 	}
 	q.wantAllToFail(t.Context(), t)
-	check(t, h.Start())
+	must.OK(t, h.Start())
 	for _, work := range afterwards {
 		work()
 	}
@@ -156,8 +157,8 @@ func migrateTwice(t *testing.T, h host, r rehearsal) {
 	second := make(chan error, 1)
 	go func() { second <- resumeSecond() }()
 	awaitBlocked(t, db)
-	check(t, resumeFirst())
-	check(t, <-second)
+	must.OK(t, resumeFirst())
+	must.OK(t, <-second)
 	if got := stateOf(t, db); got != r.after {
 		t.Errorf("got %+v\nwant %+v", got, r.after)
 	}

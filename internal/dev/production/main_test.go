@@ -13,6 +13,7 @@ import (
 	sq "github.com/Masterminds/squirrel"
 	"go.uber.org/goleak"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/internal/store"
@@ -30,22 +31,6 @@ func TestMain(m *testing.M) {
 		os.Exit(runAsClient(operation))
 	}
 	goleak.VerifyTestMain(m)
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// must unwraps a result: must(f())(t).
-func must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		check(t, err)
-		return value
-	}
 }
 
 func eventually(t testing.TB, try func() error) {
@@ -121,11 +106,11 @@ func openNotes(t testing.TB, db *testdb.DB) (*perms.Engine, *perms.User) {
 	db.Script(t, `CREATE TABLE t_user (c_uid BIGINT PRIMARY KEY, c_group_memberships BIGINT NOT NULL DEFAULT 4);
 		INSERT INTO t_user (c_uid) VALUES (1), (2), (3);
 		CREATE TABLE notes (c_uid BIGINT PRIMARY KEY, body VARCHAR(50))`)
-	check(t, schema.Migrate(t.Context(), db.DB))
-	must(schema.Protect(t.Context(), db.DB, schema.Table{Name: "notes"}))(t)
+	must.OK(t, schema.Migrate(t.Context(), db.DB))
+	must.Value(schema.Protect(t.Context(), db.DB, schema.Table{Name: "notes"}))
 	db.Script(t, "INSERT INTO notes (c_uid, c_owner, c_unixperms, body) VALUES (1, 1, 448, 'a'), (2, 2, 448, 'b'), (3, 3, 448, 'c')")
-	engine := must(perms.Open(t.Context(), db.DB, perms.WithMaxAge(time.Hour), perms.WithTimeout(patience)))(t)
-	return engine, must(engine.Superuser(t.Context(), "test"))(t)
+	engine := must.Value(perms.Open(t.Context(), db.DB, perms.WithMaxAge(time.Hour), perms.WithTimeout(patience)))
+	return engine, must.Value(engine.Superuser(t.Context(), "test"))
 }
 
 // keys returns the integers that a statement selects.
@@ -155,7 +140,7 @@ func listed(ctx context.Context, user *perms.User, table string) ([]int64, error
 
 func wantListed(t testing.TB, user *perms.User, table string, want ...int64) {
 	t.Helper()
-	if got := must(listed(t.Context(), user, table))(t); !slices.Equal(got, want) {
+	if got := must.Value(listed(t.Context(), user, table)); !slices.Equal(got, want) {
 		t.Errorf("user %s lists %v in %s, want %v", user.ID(), got, table, want)
 	}
 }

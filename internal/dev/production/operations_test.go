@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/importer"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -79,7 +80,7 @@ func (o operation) prepare(t testing.TB, h host) *testdb.DB {
 	db := h.newDatabase(t)
 	if o.tables != "" {
 		db.Script(t, o.tables)
-		check(t, schema.Migrate(t.Context(), db.DB))
+		must.OK(t, schema.Migrate(t.Context(), db.DB))
 	}
 	return db
 }
@@ -117,7 +118,7 @@ func stateOf(t testing.TB, db *testdb.DB) state {
 	text := func(query string) string { return strings.Join(db.Strings(t, query), "\n") + "\n" }
 	s := state{structure: text(structureQueries[db.Dialect()]), indexes: text(indexQueries[db.Dialect()])}
 	version, _, err := schema.Version(t.Context(), db.DB)
-	if check(t, err); version > 0 {
+	if must.OK(t, err); version > 0 {
 		for _, query := range accessQueries {
 			s.access += text(query)
 		}
@@ -136,7 +137,7 @@ func (o operation) rehearse(t testing.TB, h host) rehearsal {
 	t.Helper()
 	db := o.prepare(t, h)
 	r := rehearsal{operation: o, before: stateOf(t, db)}
-	check(t, o.run(t.Context(), tripwire{db.DB, func() { r.steps++ }}))
+	must.OK(t, o.run(t.Context(), tripwire{db.DB, func() { r.steps++ }}))
 	if r.after = stateOf(t, db); r.after.access == r.before.access {
 		t.Fatalf("%s changes nothing", o.name)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/cli/connect"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -26,7 +27,7 @@ func TestPgBouncer(t *testing.T) {
 	admin := testdb.Connect(t, pg.URL())
 	admin.Run(t, "CREATE ROLE reader")
 	open := func(t *testing.T, database, mode string) sqldb.DB {
-		conn := must(connect.Open(t.Context(), bouncer.DatabaseURL(database)+"&pool_max_conns=6&default_query_exec_mode="+mode))(t)
+		conn := must.Value(connect.Open(t.Context(), bouncer.DatabaseURL(database)+"&pool_max_conns=6&default_query_exec_mode="+mode))
 		t.Cleanup(conn.Close)
 		return conn.DB
 	}
@@ -41,12 +42,12 @@ func TestPgBouncer(t *testing.T) {
 			together(t, 3, func(int) error { return schema.Migrate(t.Context(), db.DB) })
 			engine, root := openNotes(t, db)
 			db.Run(t, `INSERT INTO rowperm_rules (name, definition) VALUES ('mine', '{"kind":"sql","sql":"{row.c_uid} = {user}"}')`)
-			must(schema.InstallNative(t.Context(), db.DB))(t)
+			must.Value(schema.InstallNative(t.Context(), db.DB))
 			db.Script(t, "GRANT SELECT ON notes TO reader; GRANT EXECUTE ON FUNCTION rowperm_set_user TO reader")
 
-			check(t, perms.Grant(t.Context(), root, readOf("notes", 1, 2)))
-			wantListed(t, must(engine.User(t.Context(), 2))(t), "notes", 1, 2)
-			check(t, perms.Revoke(t.Context(), root, readOf("notes", 1, 2)))
+			must.OK(t, perms.Grant(t.Context(), root, readOf("notes", 1, 2)))
+			wantListed(t, must.Value(engine.User(t.Context(), 2)), "notes", 1, 2)
+			must.OK(t, perms.Revoke(t.Context(), root, readOf("notes", 1, 2)))
 
 			together(t, 6, func(client int) (err error) {
 				for round := 0; round < 10 && err == nil; round++ {
@@ -64,7 +65,7 @@ func TestPgBouncer(t *testing.T) {
 		for range 2 {
 			engine, err := perms.Open(t.Context(), open(t, "postgres", "cache_statement"))
 			if err == nil {
-				wantListed(t, must(engine.User(t.Context(), 2))(t), "notes", 2)
+				wantListed(t, must.Value(engine.User(t.Context(), 2)), "notes", 2)
 			} else if !errors.Is(err, rowperm.ErrDatabase) {
 				t.Error(err)
 			}
@@ -81,7 +82,7 @@ func together(t *testing.T, clients int, work func(client int) error) {
 		running.Go(func() { failures[client] = work(client) })
 	}
 	running.Wait()
-	check(t, errors.Join(failures...))
+	must.OK(t, errors.Join(failures...))
 }
 
 // pooledRequest reads by both routes, and leaves failed statements and a native user behind for the next client.

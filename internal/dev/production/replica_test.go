@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -21,10 +22,10 @@ func TestReplicas(t *testing.T) {
 	pg, ctx := startPostgres(t, "synchronous_commit=off"), t.Context()
 	primary := testdb.Connect(t, pg.URL())
 	engine, root := openNotes(t, primary)
-	must(schema.InstallNative(ctx, primary.DB))(t)
+	must.Value(schema.InstallNative(ctx, primary.DB))
 	primary.Script(t, "CREATE ROLE reader; GRANT SELECT ON notes TO reader; GRANT EXECUTE ON FUNCTION rowperm_set_user TO reader")
 	grants := []perms.Privilege{readOf("notes", 1, 2), {To: perms.ToUser(2), Action: "read", On: perms.EveryRow("notes")}}
-	check(t, perms.Grant(ctx, root, grants...))
+	must.OK(t, perms.Grant(ctx, root, grants...))
 
 	var replicas [2]*testdb.DB
 	for i := range replicas {
@@ -34,11 +35,11 @@ func TestReplicas(t *testing.T) {
 	}
 	current, lagging := replicas[0], replicas[1]
 	begin := func(db *testdb.DB) sqldb.Tx {
-		tx := must(db.Begin(ctx))(t)
+		tx := must.Value(db.Begin(ctx))
 		t.Cleanup(func() { _ = tx.Rollback(context.WithoutCancel(ctx)) })
 		return tx
 	}
-	userOn := func(db sqldb.DB) *perms.User { return must(engine.In(db).User(ctx, 2))(t) }
+	userOn := func(db sqldb.DB) *perms.User { return must.Value(engine.In(db).User(ctx, 2)) }
 
 	lagging.Run(t, "SELECT pg_wal_replay_pause()")
 	eventually(t, func() error {
@@ -47,24 +48,24 @@ func TestReplicas(t *testing.T) {
 		}
 		return nil
 	})
-	check(t, perms.Revoke(ctx, root, grants...))
-	revoked := must(perms.ParsePosition(must(perms.CurrentPosition(ctx, primary.DB))(t).String()))(t)
+	must.OK(t, perms.Revoke(ctx, root, grants...))
+	revoked := must.Value(perms.ParsePosition(must.Value(perms.CurrentPosition(ctx, primary.DB)).String()))
 
 	// One engine serves all three servers, and none is given another's cached policy.
 	for _, db := range []*testdb.DB{primary, current} {
 		tx := begin(db)
-		check(t, perms.AwaitPosition(ctx, tx, revoked, patience))
+		must.OK(t, perms.AwaitPosition(ctx, tx, revoked, patience))
 		wantListed(t, userOn(tx), "notes", 2)
-		if must(perms.CanContext(ctx, userOn(tx), "read", "notes", 1))(t) {
+		if must.Value(perms.CanContext(ctx, userOn(tx), "read", "notes", 1)) {
 			t.Error("a revoked grant allows")
 		}
 		wantListed(t, userOn(lagging.DB), "notes", 1, 2, 3)
 	}
-	if got := must(natively(ctx, current.DB, userOn(current.DB), "SELECT c_uid FROM notes"))(t); fmt.Sprint(got) != "[2]" {
+	if got := must.Value(natively(ctx, current.DB, userOn(current.DB), "SELECT c_uid FROM notes")); fmt.Sprint(got) != "[2]" {
 		t.Errorf("native policies on a replica show %v", got)
 	}
-	onReplicaAlone := must(perms.Open(ctx, current.DB))(t)
-	wantListed(t, must(onReplicaAlone.User(ctx, 2))(t), "notes", 2)
+	onReplicaAlone := must.Value(perms.Open(ctx, current.DB))
+	wantListed(t, must.Value(onReplicaAlone.User(ctx, 2)), "notes", 2)
 	if err := perms.Chmod(ctx, userOn(current.DB), "notes", 2, 0o777); !errors.Is(err, rowperm.ErrDatabase) {
 		t.Errorf("a change on a replica: got %v", err)
 	}
@@ -76,10 +77,10 @@ func TestReplicas(t *testing.T) {
 	waited := make(chan error, 1)
 	go func() { waited <- perms.AwaitPosition(ctx, tx, revoked, patience) }()
 	lagging.Run(t, "SELECT pg_wal_replay_resume()")
-	check(t, <-waited)
+	must.OK(t, <-waited)
 	wantListed(t, userOn(tx), "notes", 2)
 
-	repeatable := must(current.Pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead}))(t)
+	repeatable := must.Value(current.Pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead}))
 	defer repeatable.Rollback(ctx)
 	_, beforeCommit := perms.CurrentPosition(ctx, begin(primary))
 	_, malformed := perms.ParsePosition("16-B374D848")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/doctor"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -39,7 +40,7 @@ func TestPartitions(t *testing.T) {
 	d.wantOrdinaryUse(t)
 
 	// A row that moves to another partition leaves its grants behind.
-	check(t, perms.Grant(t.Context(), d.root, readOf("deals", 9, 2), readOf("deals", 10, 2)))
+	must.OK(t, perms.Grant(t.Context(), d.root, readOf("deals", 9, 2), readOf("deals", 10, 2)))
 	db.Script(t, "UPDATE deals SET c_org = 'bolt', c_uid = 9000 WHERE c_org = 'acme' AND c_uid = 9")
 	wantRows(t, db, "SELECT org, key_int FROM rowperm_row_grants", "acme|10")
 	db.Script(t, "TRUNCATE deals_acme")
@@ -57,8 +58,8 @@ func TestShards(t *testing.T) {
 		shard := testdb.Connect(t, pg.URL())
 		shard.Script(t, "CREATE TABLE deals "+dealColumns+", PRIMARY KEY (c_org, c_uid));"+fmt.Sprintf(dealRows, org))
 		// On a shard this serves only to make the indexes and statistics.
-		check(t, schema.Migrate(ctx, shard.DB))
-		must(schema.Protect(ctx, shard.DB, schema.Table{Name: "deals"}))(t)
+		must.OK(t, schema.Migrate(ctx, shard.DB))
+		must.Value(schema.Protect(ctx, shard.DB, schema.Table{Name: "deals"}))
 		db.Script(t, fmt.Sprintf(`CREATE SERVER %s FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host '127.0.0.1', port '%d', dbname 'postgres');
 			CREATE USER MAPPING FOR CURRENT_USER SERVER %[1]s OPTIONS (user 'postgres');
 			CREATE FOREIGN TABLE deals_%[1]s PARTITION OF deals FOR VALUES IN ('%[1]s') SERVER %[1]s OPTIONS (table_name 'deals')`, org, pg.Port()))
@@ -76,16 +77,16 @@ func TestShards(t *testing.T) {
 	d.wantOrdinaryUse(t)
 
 	// The coordinator's triggers do not see what is done on a shard itself.
-	check(t, perms.Grant(ctx, d.root, readOf("deals", 9, 2)))
+	must.OK(t, perms.Grant(ctx, d.root, readOf("deals", 9, 2)))
 	shards["acme"].Script(t, "DELETE FROM deals WHERE c_uid = 9")
 	wantRows(t, db, "SELECT org, key_int FROM rowperm_row_grants", "acme|9")
-	findings := must(doctor.Run(ctx, db.DB))(t)
+	findings := must.Value(doctor.Run(ctx, db.DB))
 	if !slices.ContainsFunc(findings, func(f doctor.Finding) bool { return strings.Contains(f.Check, "orphan") }) {
 		t.Errorf("the grant that outlived its row is not among %v", findings)
 	}
 
-	inBolt := must(d.engine.User(ctx, 2, perms.InOrg("bolt")))(t)
-	check(t, stopBolt())
+	inBolt := must.Value(d.engine.User(ctx, 2, perms.InOrg("bolt")))
+	must.OK(t, stopBolt())
 	wantListed(t, d.user, "deals", 1000, 2000, 5000)
 	if allowed, err := perms.CanContext(ctx, inBolt, "read", "deals", 1000); allowed || !errors.Is(err, rowperm.ErrDatabase) {
 		t.Errorf("with its shard down: got %t, error %v", allowed, err)
@@ -103,27 +104,27 @@ func openDeals(t *testing.T, db *testdb.DB) deals {
 	t.Helper()
 	ctx := t.Context()
 	engine, root := openNotes(t, db)
-	must(schema.Protect(ctx, db.DB, schema.Table{Name: "deals"}))(t)
-	check(t, rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme"}, rbac.Org{Name: "bolt"}))
-	root = must(root.Reload(ctx, perms.InOrg("acme")))(t)
-	check(t, perms.Grant(ctx, root, readOf("deals", 7, 2), perms.Privilege{To: perms.ToOther(), Action: "create", On: perms.Table("deals")}))
-	return deals{db, engine, root, must(engine.User(ctx, 2, perms.InOrg("acme")))(t)}
+	must.Value(schema.Protect(ctx, db.DB, schema.Table{Name: "deals"}))
+	must.OK(t, rbac.CreateOrg(ctx, root, rbac.Org{Name: "acme"}, rbac.Org{Name: "bolt"}))
+	root = must.Value(root.Reload(ctx, perms.InOrg("acme")))
+	must.OK(t, perms.Grant(ctx, root, readOf("deals", 7, 2), perms.Privilege{To: perms.ToOther(), Action: "create", On: perms.Table("deals")}))
+	return deals{db, engine, root, must.Value(engine.User(ctx, 2, perms.InOrg("acme")))}
 }
 
 // plan runs a guarded statement under EXPLAIN ANALYZE, and undoes it.
 func (d deals) plan(t *testing.T, statement string) (lines []string) {
 	t.Helper()
 	sql, args, err := query.Raw(d.user, statement).ToSql()
-	check(t, err)
-	tx := must(d.SQL.BeginTx(t.Context(), nil))(t)
+	must.OK(t, err)
+	tx := must.Value(d.SQL.BeginTx(t.Context(), nil))
 	defer tx.Rollback()
-	rows := must(tx.QueryContext(t.Context(), "EXPLAIN (ANALYZE, VERBOSE, COSTS OFF, TIMING OFF) "+sql, args...))(t)
+	rows := must.Value(tx.QueryContext(t.Context(), "EXPLAIN (ANALYZE, VERBOSE, COSTS OFF, TIMING OFF) "+sql, args...))
 	defer rows.Close()
 	for rows.Next() {
 		lines = append(lines, "")
-		check(t, rows.Scan(&lines[len(lines)-1]))
+		must.OK(t, rows.Scan(&lines[len(lines)-1]))
 	}
-	check(t, rows.Err())
+	must.OK(t, rows.Err())
 	return lines
 }
 
@@ -149,10 +150,10 @@ func (d deals) wantFilterOnShard(t *testing.T, statement string) {
 	for _, line := range plan {
 		var rows, loops float64
 		if _, actual, ran := strings.Cut(line, "(actual rows="); ran && strings.Contains(line, "Foreign Scan") {
-			must(fmt.Sscanf(actual, "%g loops=%g", &rows, &loops))(t)
+			must.Value(fmt.Sscanf(actual, "%g loops=%g", &rows, &loops))
 		}
 		if _, removed, found := strings.Cut(line, "Rows Removed by Filter: "); found {
-			must(fmt.Sscan(removed, &rows))(t)
+			must.Value(fmt.Sscan(removed, &rows))
 			loops = 1
 		}
 		sent += int(rows * loops)
@@ -168,16 +169,16 @@ func (d deals) wantOrdinaryUse(t *testing.T) {
 	t.Helper()
 	ctx := t.Context()
 	wantListed(t, d.user, "deals", 7, 1000, 2000)
-	wantListed(t, must(d.engine.User(ctx, 2, perms.InOrg("bolt")))(t), "deals", 1000, 2000)
-	if got := must(perms.CanEach(ctx, d.user, "read", "deals", []int{7, 8, 1000}))(t); !slices.Equal(got, []bool{true, false, true}) {
+	wantListed(t, must.Value(d.engine.User(ctx, 2, perms.InOrg("bolt"))), "deals", 1000, 2000)
+	if got := must.Value(perms.CanEach(ctx, d.user, "read", "deals", []int{7, 8, 1000})); !slices.Equal(got, []bool{true, false, true}) {
 		t.Errorf("the checks give %v", got)
 	}
-	must(query.Raw(d.user, "INSERT INTO deals (c_uid, title) VALUES (5000, 'new')").Exec(ctx))(t)
-	if changed := must(query.Raw(d.user, "UPDATE deals SET title = 'changed'").Exec(ctx))(t); changed != 3 {
+	must.Value(query.Raw(d.user, "INSERT INTO deals (c_uid, title) VALUES (5000, 'new')").Exec(ctx))
+	if changed := must.Value(query.Raw(d.user, "UPDATE deals SET title = 'changed'").Exec(ctx)); changed != 3 {
 		t.Errorf("%d rows were changed", changed)
 	}
-	check(t, perms.Chmod(ctx, d.user, "deals", 5000, 0o704))
+	must.OK(t, perms.Chmod(ctx, d.user, "deals", 5000, 0o704))
 	wantRows(t, d.DB, "SELECT c_org, c_owner, c_unixperms, title FROM deals WHERE c_uid = 5000", "acme|2|452|changed")
-	check(t, query.Delete(ctx, d.root, "deals", 7))
+	must.OK(t, query.Delete(ctx, d.root, "deals", 7))
 	wantRows(t, d.DB, "SELECT key_int FROM rowperm_row_grants", "")
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -61,7 +62,7 @@ type proxy struct {
 
 func startProxy(t testing.TB, target string) *proxy {
 	t.Helper()
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))(t)
+	listener := must.Value(net.Listen("tcp", "127.0.0.1:0"))
 	p := &proxy{addr: listener.Addr().String()}
 	p.left.Store(-1)
 	var running sync.WaitGroup

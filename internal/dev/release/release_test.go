@@ -18,6 +18,8 @@ import (
 	"testing"
 	"testing/fstest"
 	"time"
+
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 // miniature has the repository's layout, and compiles in a moment.
@@ -41,7 +43,7 @@ func newRepository(t *testing.T) string {
 		t.Setenv("GIT_"+role+"_EMAIL", "test@example.com")
 	}
 	repository := t.TempDir()
-	must(t, os.CopyFS(repository, miniature))
+	must.OK(t, os.CopyFS(repository, miniature))
 	runGit(t, repository, "init")
 	commitAll(t, repository)
 	return repository
@@ -56,19 +58,12 @@ func commitAll(t *testing.T, repository string) {
 func runGit(t *testing.T, repository string, args ...string) {
 	t.Helper()
 	_, err := git(t.Context(), repository, args...)
-	must(t, err)
+	must.OK(t, err)
 }
 
 func write(t *testing.T, repository, name, content string) {
 	t.Helper()
-	must(t, os.WriteFile(filepath.Join(repository, name), []byte(content), 0o644))
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, os.WriteFile(filepath.Join(repository, name), []byte(content), 0o644))
 }
 
 func TestTwoClonesGiveTheSameArchive(t *testing.T) {
@@ -79,13 +74,13 @@ func TestTwoClonesGiveTheSameArchive(t *testing.T) {
 
 	var archives [2][]byte
 	for i, repository := range []string{first, second} {
-		must(t, publish(t.Context(), filepath.Join(repository, "docs"), "v1.2.3", []platform{host}, io.Discard))
+		must.OK(t, publish(t.Context(), filepath.Join(repository, "docs"), "v1.2.3", []platform{host}, io.Discard))
 		dist := os.DirFS(filepath.Join(repository, "dist", "v1.2.3"))
 		checksums, err := fs.ReadFile(dist, "SHA256SUMS")
-		must(t, err)
+		must.OK(t, err)
 		sum, name, _ := strings.Cut(strings.TrimSpace(string(checksums)), "  ")
 		archives[i], err = fs.ReadFile(dist, name)
-		must(t, err)
+		must.OK(t, err)
 		if actual := fmt.Sprintf("%x", sha256.Sum256(archives[i])); actual != sum {
 			t.Errorf("%s has the checksum %s, not %s", name, actual, sum)
 		}
@@ -105,22 +100,22 @@ func TestTwoClonesGiveTheSameArchive(t *testing.T) {
 func listTar(t *testing.T, packed []byte) (entries []string) {
 	t.Helper()
 	plain, err := gzip.NewReader(bytes.NewReader(packed))
-	must(t, err)
+	must.OK(t, err)
 	for archive := tar.NewReader(plain); ; {
 		header, err := archive.Next()
 		if errors.Is(err, io.EOF) {
 			return entries
 		}
-		must(t, err)
+		must.OK(t, err)
 		entries = append(entries, fmt.Sprintf("%o %s", header.Mode, path.Base(header.Name)))
 	}
 }
 
 func TestZipHoldsItsFiles(t *testing.T) {
 	packed, err := packZip("top", []file{{"docs/a.md", 0o644, []byte("text")}}, time.Unix(1e9, 0).UTC())
-	must(t, err)
+	must.OK(t, err)
 	archive, err := zip.NewReader(bytes.NewReader(packed), int64(len(packed)))
-	must(t, err)
+	must.OK(t, err)
 	if content, err := fs.ReadFile(archive, "top/docs/a.md"); string(content) != "text" {
 		t.Errorf("got %q, %v", content, err)
 	}
@@ -135,7 +130,7 @@ func TestRefusals(t *testing.T) {
 			commitAll(t, repository)
 		},
 		"exists already": func(t *testing.T, repository string) {
-			must(t, os.MkdirAll(filepath.Join(repository, "dist", "v1.2.3"), 0o755))
+			must.OK(t, os.MkdirAll(filepath.Join(repository, "dist", "v1.2.3"), 0o755))
 		},
 		"LICENSE": func(t *testing.T, repository string) {
 			runGit(t, repository, "rm", "LICENSE")

@@ -12,7 +12,7 @@ import (
 )
 
 // Administers reports whether the user may change what belongs to an organisation, or to none ("").
-func (s Standing) Administers(org string) bool {
+func (s Access) Administers(org string) bool {
 	own := s.User.Org()
 	if s.User.IsRoot() {
 		return org == "" || own == "" || own == org
@@ -22,7 +22,7 @@ func (s Standing) Administers(org string) bool {
 }
 
 // MustAdminister is Administers as an error.
-func (s Standing) MustAdminister(org string) error {
+func (s Access) MustAdminister(org string) error {
 	switch {
 	case s.Administers(org):
 		return nil
@@ -33,7 +33,7 @@ func (s Standing) MustAdminister(org string) error {
 }
 
 // MustBeRoot refuses everybody else. What says what they tried.
-func (s Standing) MustBeRoot(what string) error {
+func (s Access) MustBeRoot(what string) error {
 	if s.User.IsRoot() {
 		return nil
 	}
@@ -42,7 +42,7 @@ func (s Standing) MustBeRoot(what string) error {
 
 // MayHandOut refuses to let anybody but root give away an item that they do not
 // hold. Holding it subject only to its own rule is enough: that binds the next holder too.
-func (s Standing) MayHandOut(item *roles.Item) error {
+func (s Access) MayHandOut(item *roles.Item) error {
 	if reached, plain := s.closure.Reaches(item); s.User.IsRoot() || plain && !s.Suspended(item) {
 		return nil
 	} else if reached && !s.Suspended(item) {
@@ -55,7 +55,7 @@ func (s Standing) MayHandOut(item *roles.Item) error {
 }
 
 // MayHandOutAction refuses to let anybody but root give away, table-wide, an action that they do not have table-wide.
-func (s Standing) MayHandOutAction(table *catalog.Table, action catalog.Action) error {
+func (s Access) MayHandOutAction(table *catalog.Table, action catalog.Action) error {
 	v := s.Viewer(action)
 	wide := func(effect catalog.Effect) cond.Expr { return cond.Wide(v, table, action, effect) }
 	suspended := s.banned && action.BanSensitive
@@ -87,7 +87,7 @@ func (c Change) MayHandOutSubject(ctx context.Context, subject string) error {
 	return nil
 }
 
-func (s Standing) mayHandOutGrants(layer *snapshot.Layer, subject string) error {
+func (s Access) mayHandOutGrants(layer *snapshot.Layer, subject string) error {
 	for key, subjects := range layer.Grants {
 		table := s.User.Policy().Shared.Tables[key.Table]
 		if table == nil || key.Effect != catalog.Allow || subjects[subject] <= s.Now {

@@ -22,7 +22,7 @@ type batch struct {
 // makes it, as the database has them now. Resolve names with SQL on Store, since
 // the user's policy lacks what earlier changes in the same batch made.
 type Change struct {
-	Standing
+	Access
 	Store store.Store
 }
 
@@ -47,7 +47,7 @@ func (u *User) Administer(ctx context.Context, work func(c Change) error) error 
 }
 
 func (u *User) change(ctx context.Context, lock bool, work func(c Change) error) error {
-	if _, err := u.Standing(); err != nil {
+	if _, err := u.Access(); err != nil {
 		return err
 	}
 	current := u.batch
@@ -74,11 +74,11 @@ func (u *User) change(ctx context.Context, lock bool, work func(c Change) error)
 				return err
 			}
 		}
-		standing, err := actor.Standing()
+		access, err := actor.Access()
 		if err != nil {
 			return err
 		}
-		return work(Change{standing, tx})
+		return work(Change{access, tx})
 	})
 	if err != nil {
 		// Rolling back to a savepoint gives up the locks taken since.
@@ -106,7 +106,7 @@ func (c *Change) Table(ctx context.Context, name, action string) (*catalog.Table
 	if err != nil {
 		return nil, err
 	}
-	if c.Standing, err = fresh.Standing(); err != nil {
+	if c.Access, err = fresh.Access(); err != nil {
 		return nil, err
 	}
 	return fresh.Policy().Table(name)

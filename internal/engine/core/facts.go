@@ -37,7 +37,7 @@ type facts struct {
 	groups   []int64
 	subjects []string
 
-	current atomic.Pointer[standing]
+	current atomic.Pointer[period]
 }
 
 // settle derives the lists once the facts are complete.

@@ -64,14 +64,14 @@ func (c Change) mayGive(ctx context.Context, id, until int64, contentsOnly bool)
 }
 
 // mayGiveActions checks what is granted to items that the user does not hold.
-func (c Change) mayGiveActions(ctx context.Context, last Standing, unheld []*roles.Item) error {
+func (c Change) mayGiveActions(ctx context.Context, last Access, unheld []*roles.Item) error {
 	onRows, err := c.rowGrantsTo(ctx, unheld, catalog.Allow)
 	if err != nil {
 		return err
 	}
 	for _, granted := range append(c.wideGrantsTo(unheld, catalog.Allow), onRows...) {
-		for _, standing := range []Standing{c.Standing, last} {
-			if err := standing.MayHandOutAction(granted.table, granted.action); err != nil {
+		for _, access := range []Access{c.Access, last} {
+			if err := access.MayHandOutAction(granted.table, granted.action); err != nil {
 				return err
 			}
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 // Has reports whether the user holds a role or permission. It does not allocate unless a rule is involved.
-func (s Standing) Has(name string, params map[string]any) (bool, error) {
+func (s Access) Has(name string, params map[string]any) (bool, error) {
 	item, err := s.User.Policy().Item(name)
 	if err != nil {
 		return false, err
@@ -22,13 +22,13 @@ func (s Standing) Has(name string, params map[string]any) (bool, error) {
 }
 
 // HoldsOutright reports whether the user holds an item whatever the row or the parameters.
-func (s Standing) HoldsOutright(item *roles.Item) bool {
+func (s Access) HoldsOutright(item *roles.Item) bool {
 	_, plain := s.closure.Reaches(item)
 	return plain && !s.Suspended(item)
 }
 
 // has is Has. InValues is set while a rule that reads values is being evaluated, to stop it from reading itself.
-func (s Standing) has(item *roles.Item, params map[string]any, inValues bool) (bool, error) {
+func (s Access) has(item *roles.Item, params map[string]any, inValues bool) (bool, error) {
 	reached, plain := s.closure.Reaches(item)
 	if !reached || s.Suspended(item) {
 		return false, nil
@@ -41,9 +41,9 @@ func (s Standing) has(item *roles.Item, params map[string]any, inValues bool) (b
 }
 
 // Values lists, in order, what follows the prefix in the names of the held items that declare it.
-func (s Standing) Values(prefix string) ([]string, error) { return s.values(prefix, false) }
+func (s Access) Values(prefix string) ([]string, error) { return s.values(prefix, false) }
 
-func (s Standing) values(prefix string, inValues bool) ([]string, error) {
+func (s Access) values(prefix string, inValues bool) ([]string, error) {
 	values := []string{}
 	for _, items := range [][]*roles.Item{s.closure.Plain, s.closure.Ruled} {
 		for _, item := range items {
@@ -64,7 +64,7 @@ func (s Standing) values(prefix string, inValues bool) ([]string, error) {
 }
 
 // passes evaluates an item's rule without a row: by its Go form, or else with parameters in place of columns.
-func (s Standing) passes(item *roles.Item, params map[string]any, inValues bool) (bool, error) {
+func (s Access) passes(item *roles.Item, params map[string]any, inValues bool) (bool, error) {
 	if check := s.User.engine.shared.config.Rules[item.Rule]; check != nil {
 		ok, err := check(s.User, item.Name, params)
 		if err != nil {
@@ -114,7 +114,7 @@ func parameter(rule catalog.Rule, params map[string]any) (text string, set bool,
 }
 
 // attribute tells an attribute that is NULL, which passes nothing, from one that nobody declared, which is an error.
-func (s Standing) attribute(rule catalog.Rule, name string) (text string, set bool, err error) {
+func (s Access) attribute(rule catalog.Rule, name string) (text string, set bool, err error) {
 	f := s.User.facts
 	if _, known := f.attributes[name]; !known && f.id != "" {
 		return "", false, fault.New(rowperm.ErrRule, rule.Name, "the user has no attribute %q", name)

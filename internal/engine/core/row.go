@@ -30,17 +30,17 @@ type Row struct {
 
 // Inspect reads every row with this key, in any organisation, and runs the decisions
 // on it, in one query. It checks nothing itself. There is at least one decision.
-func (s Standing) Inspect(ctx context.Context, id any, decisions ...*cond.Decision) ([]Row, error) {
+func (s Access) Inspect(ctx context.Context, id any, decisions ...*cond.Decision) ([]Row, error) {
 	return s.inspect(ctx, id, "", decisions)
 }
 
 // Row is Inspect for the one row that the key means to this user. It is not found if it is missing or in another organisation.
-func (s Standing) Row(ctx context.Context, id any, decisions ...*cond.Decision) (Row, error) {
+func (s Access) Row(ctx context.Context, id any, decisions ...*cond.Decision) (Row, error) {
 	return s.row(ctx, id, "", decisions)
 }
 
 // LockRow is Row, and holds the row until the transaction ends.
-func (s Standing) LockRow(ctx context.Context, id any, decisions ...*cond.Decision) (Row, error) {
+func (s Access) LockRow(ctx context.Context, id any, decisions ...*cond.Decision) (Row, error) {
 	lock := s.User.Store().Dialect.ForUpdate
 	if lock != "" {
 		// A statement that has waited for a lock sees the new row, but the grants of before the wait.
@@ -61,7 +61,7 @@ func NotFound(table *catalog.Table, id any) error {
 	return fault.New(rowperm.ErrNotFound, table.Name+"/"+text, "")
 }
 
-func (s Standing) row(ctx context.Context, id any, lock string, decisions []*cond.Decision) (Row, error) {
+func (s Access) row(ctx context.Context, id any, lock string, decisions []*cond.Decision) (Row, error) {
 	table := decisions[0].Table
 	rows, err := s.inspect(ctx, id, lock, decisions)
 	if err != nil {
@@ -78,7 +78,7 @@ func (s Standing) row(ctx context.Context, id any, lock string, decisions []*con
 }
 
 // InReach returns the rows that are not in some other organisation.
-func (s Standing) InReach(rows []Row) []Row {
+func (s Access) InReach(rows []Row) []Row {
 	var own []Row
 	org := s.User.Org()
 	for _, row := range rows {
@@ -89,7 +89,7 @@ func (s Standing) InReach(rows []Row) []Row {
 	return own
 }
 
-func (s Standing) inspect(ctx context.Context, id any, lock string, decisions []*cond.Decision) ([]Row, error) {
+func (s Access) inspect(ctx context.Context, id any, lock string, decisions []*cond.Decision) ([]Row, error) {
 	table, db := decisions[0].Table, s.User.Store()
 	key, err := table.Key.Kind.Parse(id)
 	if err != nil {

@@ -18,7 +18,7 @@ type templateKey struct{ purpose, shapes string }
 
 // Statement returns SQL and arguments. Write is called, with a scope for each
 // decision, only if nothing is cached for this purpose and these shapes.
-func (s Standing) Statement(purpose string, args []any, decisions []*cond.Decision, write func(*render.Writer, []render.Scope)) (string, []any) {
+func (s Access) Statement(purpose string, args []any, decisions []*cond.Decision, write func(*render.Writer, []render.Scope)) (string, []any) {
 	key := templateKey{purpose, decisions[0].Shape}
 	if len(decisions) > 1 {
 		shapes := make([]string, len(decisions))
@@ -43,7 +43,7 @@ func (s Standing) Statement(purpose string, args []any, decisions []*cond.Decisi
 }
 
 // CheckSQL returns the statement that gives a row if the decision passes for the key.
-func (s Standing) CheckSQL(decision *cond.Decision, key any) (string, []any) {
+func (s Access) CheckSQL(decision *cond.Decision, key any) (string, []any) {
 	return s.Statement("check", []any{key}, []*cond.Decision{decision}, func(w *render.Writer, scopes []render.Scope) {
 		w.Text("SELECT 1 FROM ", decision.Table.SQL, " ", RowAlias, " WHERE ")
 		scopes[0].KeyIs(0)
@@ -53,7 +53,7 @@ func (s Standing) CheckSQL(decision *cond.Decision, key any) (string, []any) {
 }
 
 // Passes runs a decision on one row, in one round trip.
-func (s Standing) Passes(ctx context.Context, decision *cond.Decision, id any) (bool, error) {
+func (s Access) Passes(ctx context.Context, decision *cond.Decision, id any) (bool, error) {
 	key, err := decision.Table.Key.Kind.Parse(id)
 	if err != nil {
 		return false, err
@@ -68,7 +68,7 @@ func (s Standing) Passes(ctx context.Context, decision *cond.Decision, id any) (
 }
 
 // Passing returns those of the canonical keys for which the decision passes, in one round trip.
-func (s Standing) Passing(ctx context.Context, decision *cond.Decision, keys []string) (map[string]bool, error) {
+func (s Access) Passing(ctx context.Context, decision *cond.Decision, keys []string) (map[string]bool, error) {
 	db, key := s.User.Store(), decision.Table.Key
 	sql, args := s.Statement("batch", []any{db.Dialect.KeyList(key.Kind, keys)}, []*cond.Decision{decision},
 		func(w *render.Writer, scopes []render.Scope) {

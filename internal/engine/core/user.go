@@ -11,7 +11,7 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// User is a loaded user on a database handle. Only Check, Standing, In and the
+// User is a loaded user on a database handle. Only Check, Access, In and the
 // methods that return an error are safe on a nil or zero User.
 type User struct {
 	engine *Engine
@@ -125,3 +125,6 @@ func FromContext(ctx context.Context) *User {
 	u, _ := ctx.Value(contextKey{}).(*User)
 	return u
 }
+
+// OutsideRoles names the items that a directory or a token added to the user.
+func (u *User) OutsideRoles() []string { return u.facts.outside.Roles }

@@ -16,7 +16,7 @@ var checkTime = &cond.Value{Kind: catalog.Int, Clock: true}
 // Viewer presents a loaded user to cond.Decide, for one decision. It hands out
 // the same value each time it is asked for it, so that each is bound once.
 type Viewer struct {
-	Standing
+	Access
 	onTable bool
 
 	scalars      []*cond.Value
@@ -26,8 +26,8 @@ type Viewer struct {
 }
 
 // Viewer returns a viewer for deciding an action.
-func (s Standing) Viewer(action catalog.Action) *Viewer {
-	return &Viewer{Standing: s, onTable: action.OnTable}
+func (s Access) Viewer(action catalog.Action) *Viewer {
+	return &Viewer{Access: s, onTable: action.OnTable}
 }
 
 // Root implements [cond.Viewer].

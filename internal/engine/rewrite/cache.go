@@ -25,7 +25,7 @@ type cache struct {
 	plans     *lru.Cache[planKey, *plan]
 	templates *lru.Cache[templateKey, *render.Template]
 	lastPlan  atomic.Int64
-	turnover  core.Turnover
+	revisions lru.Revisions
 }
 
 type planKey struct {
@@ -64,7 +64,7 @@ func (c *cache) plan(user *core.User, request Request) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.turnover.Due(policy.Revision) {
+	if c.revisions.ShouldClear(policy.Revision) {
 		c.plans.Clear()
 		c.templates.Clear()
 	}

@@ -10,11 +10,11 @@ import (
 
 // Condition returns a decision alone, with "?" placeholders. Alias is SQL, or empty for the table's own name.
 func Condition(user *core.User, action, table, alias string) (string, []any, error) {
-	standing, err := user.Standing()
+	access, err := user.Access()
 	if err != nil {
 		return "", nil, err
 	}
-	decision, err := standing.DecideNamed(action, table)
+	decision, err := access.DecideNamed(action, table)
 	if err != nil {
 		return "", nil, err
 	}
@@ -30,5 +30,5 @@ func Condition(user *core.User, action, table, alias string) (string, []any, err
 	w.Scope(0, decision, alias).Condition()
 	w.Text(")")
 	template := w.Template()
-	return template.SQL, template.Bind(nil, standing.Now, decision), nil
+	return template.SQL, template.Bind(nil, access.Now, decision), nil
 }

@@ -15,7 +15,7 @@ import (
 // creator checks one run of an INSERT. A user may put in an access column what
 // the guard would have put there, or what they could change it to straight afterwards.
 type creator struct {
-	core.Standing
+	core.Access
 	table *catalog.Table
 	args  []any
 }

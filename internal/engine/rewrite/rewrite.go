@@ -36,7 +36,7 @@ var syntaxes = map[sqldb.Dialect]sqlscan.Syntax{
 
 // Statement returns the guarded SQL and its arguments.
 func Statement(user *core.User, request Request) (string, []any, error) {
-	standing, err := user.Standing()
+	access, err := user.Access()
 	if err != nil {
 		return "", nil, err
 	}
@@ -59,14 +59,14 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 
 	stamps := make([]stamp, len(p.inserts))
 	for i, in := range p.inserts {
-		if err := (creator{standing, in.table, args}).check(in); err != nil {
+		if err := (creator{access, in.table, args}).check(in); err != nil {
 			return "", nil, err
 		}
 		stamps[i], args = newStamp(user, in.table, args)
 	}
 	decisions := make([]*cond.Decision, len(p.needs))
 	for i, need := range p.needs {
-		if decisions[i], err = standing.Decide(need.table, need.action); err != nil {
+		if decisions[i], err = access.Decide(need.table, need.action); err != nil {
 			return "", nil, err
 		}
 	}
@@ -74,7 +74,7 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 	if err != nil {
 		return "", nil, err
 	}
-	return template.SQL, template.Bind(args, standing.Now, decisions...), nil
+	return template.SQL, template.Bind(args, access.Now, decisions...), nil
 }
 
 func analyse(user *core.User, request Request) (*plan, error) {

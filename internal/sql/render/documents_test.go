@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -55,9 +56,9 @@ func newDocuments(t *testing.T, db *testdb.DB, org string) documents {
 		db.Script(t, fmt.Sprintf(documentScript, "c_org varchar(10) NOT NULL,", "c_org,", "'"+org+"',", title))
 		db.Run(t, "INSERT INTO t_doc SELECT 'other', n, 2, 4, 511, 0, 30000 + n, 1, '' FROM numbers WHERE n <= 20")
 	}
-	must(t, schema.Migrate(t.Context(), db.DB))
-	must(t, errOf(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_user"})))
-	must(t, errOf(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_doc"})))
+	must.OK(t, schema.Migrate(t.Context(), db.DB))
+	must.OK(t, errOf(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_user"})))
+	must.OK(t, errOf(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_doc"})))
 	db.Run(t, "INSERT INTO rowperm_orgs (name) VALUES ('A')")
 	for _, g := range []struct{ subject, effect, rows string }{
 		{"user:2", "allow", "n % 1009 = 0 OR n = 997"}, {"group:2", "allow", "n = 1009"}, {"other", "allow", "n = 12"},
@@ -72,7 +73,7 @@ func newDocuments(t *testing.T, db *testdb.DB, org string) documents {
 		sqldb.Postgres: "VACUUM ANALYZE t_doc, rowperm_row_grants", sqldb.SQLite: "ANALYZE", sqldb.MySQL: "ANALYZE TABLE t_doc, rowperm_row_grants",
 	}[db.Dialect()])
 	engine, err := perms.Open(t.Context(), db.DB)
-	must(t, err)
+	must.OK(t, err)
 	return documents{db, engine, org}
 }
 
@@ -83,15 +84,8 @@ func (d documents) user(t *testing.T, id int) *perms.User {
 		options = append(options, perms.InOrg(d.org))
 	}
 	user, err := d.engine.User(t.Context(), id, options...)
-	must(t, err)
+	must.OK(t, err)
 	return user
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func errOf(_ schema.Report, err error) error { return err }

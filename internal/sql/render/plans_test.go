@@ -9,6 +9,7 @@ import (
 
 	sq "github.com/Masterminds/squirrel"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -16,7 +17,7 @@ import (
 func (d documents) shapesUseIndexes(t *testing.T) {
 	for name, statement := range map[string]sq.SelectBuilder{"by key": byKey, "newest": newest, "count": count, "general": general} {
 		sql, args, err := query.Guard(d.user(t, sparse), statement).ToSql()
-		must(t, err)
+		must.OK(t, err)
 		var plan string
 		wanted := []string{"_owner_", "_group_", "_open_", "rowperm_row_grants_by_subject"}
 		switch d.Dialect() {
@@ -48,7 +49,7 @@ func (d documents) shapesUseIndexes(t *testing.T) {
 	for _, id := range []int{shared, dense, manyGroups} {
 		for _, statement := range []sq.SelectBuilder{lookup, byKey, byKey.Where("c_uid > ?", 15000), newest} {
 			sql, args, err := query.Guard(d.user(t, id), statement).ToSql()
-			must(t, err)
+			must.OK(t, err)
 			if plan, read := d.runGenericPlan(t, sql, args); read > 2000 {
 				t.Errorf("user %d: %s read %.0f rows:\n%s", id, sq.DebugSqlizer(statement), read, plan)
 			}
@@ -78,20 +79,20 @@ func (n planNode) rowsRead() (rows float64) {
 func (d documents) runGenericPlan(t *testing.T, sql string, args []any) (plan string, read float64) {
 	t.Helper()
 	conn, err := d.Pool.Acquire(t.Context())
-	must(t, err)
+	must.OK(t, err)
 	defer conn.Release()
 	_, err = conn.Exec(t.Context(), "SET plan_cache_mode = force_generic_plan; PREPARE shape AS "+sql)
-	must(t, err)
+	must.OK(t, err)
 	literals := make([]string, len(args))
 	for i, arg := range args {
 		literals[i] = fmt.Sprintf("'%v'", arg)
 	}
 	results, err := conn.Conn().PgConn().Exec(t.Context(),
 		"EXPLAIN (ANALYZE, FORMAT JSON) EXECUTE shape("+strings.Join(literals, ", ")+"); DEALLOCATE shape; RESET plan_cache_mode").ReadAll()
-	must(t, err)
+	must.OK(t, err)
 	var explained []struct {
 		Plan planNode `json:"Plan"`
 	}
-	must(t, json.Unmarshal(results[0].Rows[0][0], &explained))
+	must.OK(t, json.Unmarshal(results[0].Rows[0][0], &explained))
 	return strings.Join(regexp.MustCompile(`"(Node Type|Index Name|Actual Rows)": .*`).FindAllString(string(results[0].Rows[0][0]), -1), " "), explained[0].Plan.rowsRead()
 }

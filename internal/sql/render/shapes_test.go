@@ -7,6 +7,7 @@ import (
 
 	sq "github.com/Masterminds/squirrel"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
@@ -43,7 +44,7 @@ func (d documents) shapesAgree(t *testing.T) {
 	for _, id := range []int{sparse, shared, dense, manyGroups, oldRows} {
 		user := d.user(t, id)
 		allowed, args, err := keys.Where(query.Condition(user, "read", "t_doc")).ToSql()
-		must(t, err)
+		must.OK(t, err)
 		d.Run(t, "DROP TABLE IF EXISTS allowed")
 		d.Run(t, "CREATE TABLE allowed (allowed_key int PRIMARY KEY)")
 		d.Run(t, "INSERT INTO allowed "+allowed, args...)
@@ -59,7 +60,7 @@ func (d documents) shapesAgree(t *testing.T) {
 			count, count.Where("id < ?", 9), general, general.Where("id < ?", 9), lookup,
 		} {
 			sql, args, err := query.Guard(user, statement).ToSql()
-			must(t, err)
+			must.OK(t, err)
 			got := d.Strings(t, sql, args...)
 			sql, args = statement.Where(plain).MustSql()
 			if want := d.Strings(t, sql, args...); !slices.Equal(got, want) {
@@ -72,20 +73,20 @@ func (d documents) shapesAgree(t *testing.T) {
 // shareOnePlan alternates a sparse and a dense user on one connection.
 func (d documents) shareOnePlan(t *testing.T) {
 	conn, err := d.Pool.Acquire(t.Context())
-	must(t, err)
+	must.OK(t, err)
 	defer conn.Release()
 	for _, statement := range []sq.SelectBuilder{byKey, newest, count} {
 		texts := map[string]bool{}
 		for _, id := range slices.Repeat([]int{sparse, dense}, 5) {
 			sql, args, err := query.Guard(d.user(t, id), statement).ToSql()
-			must(t, err)
+			must.OK(t, err)
 			_, err = conn.Exec(t.Context(), sql, args...)
-			must(t, err)
+			must.OK(t, err)
 			texts[sql] = true
 		}
 		for sql := range texts {
 			var generic int
-			must(t, conn.QueryRow(t.Context(), "SELECT generic_plans FROM pg_prepared_statements WHERE statement = $1", sql).Scan(&generic))
+			must.OK(t, conn.QueryRow(t.Context(), "SELECT generic_plans FROM pg_prepared_statements WHERE statement = $1", sql).Scan(&generic))
 			if len(texts) != 1 || generic < 5 {
 				t.Error(sq.DebugSqlizer(statement), fmt.Sprintf(": %d texts, and %d executions of a generic plan", len(texts), generic))
 			}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 )
@@ -25,11 +26,11 @@ func TestPostgresKeepsCommitsAcrossAKill(t *testing.T) {
 	testdb.Keep(t, postgres, err)
 	ask(t, postgres.URL(), "CREATE TABLE kept AS SELECT 'committed' AS word")
 
-	must(t, postgres.Kill())
+	must.OK(t, postgres.Kill())
 	if answers(postgres.Addr()) {
 		t.Fatal("a killed server answers")
 	}
-	must(t, postgres.Start())
+	must.OK(t, postgres.Start())
 
 	if got := ask(t, postgres.URL(), "SELECT word || current_setting('work_mem') FROM kept"); got != "committed7MB" {
 		t.Errorf("got %q", got)
@@ -58,8 +59,8 @@ func TestMariaDBRestarts(t *testing.T) {
 	testdb.Keep(t, mariadb, err)
 	testdb.Connect(t, mariadb.URL()).Script(t, "CREATE TABLE kept (word TEXT); INSERT INTO kept VALUES ('committed')")
 
-	must(t, mariadb.Kill())
-	must(t, mariadb.Restart())
+	must.OK(t, mariadb.Kill())
+	must.OK(t, mariadb.Restart())
 
 	if got := testdb.Connect(t, mariadb.URL()).Strings(t, "SELECT word FROM kept"); len(got) != 1 {
 		t.Errorf("got %q", got)
@@ -70,10 +71,10 @@ func TestServerDiesWithItsProgram(t *testing.T) {
 	const childVariable = "ROWPERM_TEST_ORPHAN"
 	if os.Getenv(childVariable) != "" {
 		redis, err := server.StartRedis()
-		must(t, err)
+		must.OK(t, err)
 		fmt.Println(redis.Addr())
 		_, _ = io.Copy(io.Discard, os.Stdin)
-		must(t, redis.Close())
+		must.OK(t, redis.Close())
 		return
 	}
 	redis, err := server.StartRedis()
@@ -81,21 +82,21 @@ func TestServerDiesWithItsProgram(t *testing.T) {
 
 	// Not t.TempDir, whose parent the user nobody may not enter.
 	home, err := os.MkdirTemp("", "rowperm-orphan-")
-	must(t, errors.Join(err, os.Chmod(home, 0o777)))
+	must.OK(t, errors.Join(err, os.Chmod(home, 0o777)))
 	defer os.RemoveAll(home)
 
 	child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
 	child.Env = append(os.Environ(), childVariable+"=1", "TMPDIR="+home)
 	_, stdinErr := child.StdinPipe()
 	stdout, err := child.StdoutPipe()
-	must(t, errors.Join(stdinErr, err, child.Start()))
+	must.OK(t, errors.Join(stdinErr, err, child.Start()))
 	line, _ := bufio.NewReader(stdout).ReadString('\n')
 	addr := strings.TrimSpace(line)
 	if !strings.HasPrefix(addr, "127.0.0.1:") || !answers(addr) {
 		t.Errorf("the child has no server: %q", line)
 	}
 
-	must(t, child.Process.Kill())
+	must.OK(t, child.Process.Kill())
 	_ = child.Wait()
 	eventually(t, "the server and its folder are gone", func() bool {
 		left, err := os.ReadDir(home)
@@ -106,10 +107,10 @@ func TestServerDiesWithItsProgram(t *testing.T) {
 func ask(t *testing.T, url, query string) (answer string) {
 	t.Helper()
 	conn, err := pgx.Connect(t.Context(), url)
-	must(t, err)
+	must.OK(t, err)
 	defer conn.Close(t.Context())
 	if err := conn.QueryRow(t.Context(), query, pgx.QueryExecModeExec).Scan(&answer); !errors.Is(err, pgx.ErrNoRows) {
-		must(t, err)
+		must.OK(t, err)
 	}
 	return answer
 }
@@ -128,11 +129,4 @@ func eventually(t *testing.T, what string, done func() bool) {
 		time.Sleep(50 * time.Millisecond)
 	}
 	t.Fatalf("gave up waiting until %s", what)
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }

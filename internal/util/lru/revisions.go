@@ -1,4 +1,4 @@
-package core
+package lru
 
 import (
 	"slices"
@@ -8,15 +8,15 @@ import (
 // keptRevisions leaves room for users loaded a moment ago, and for replicas that lag.
 const keptRevisions = 8
 
-// Turnover tells a cache whose keys hold the shared revision when to start
+// Revisions tells a cache whose keys hold the shared revision when to start
 // afresh. Otherwise entries that nobody can ask for again would fill its whole budget.
-type Turnover struct {
+type Revisions struct {
 	mu   sync.Mutex
 	seen []int64
 }
 
-// Due notes the revision of an entry about to be added, and reports whether to clear the cache first.
-func (t *Turnover) Due(revision int64) bool {
+// ShouldClear notes the revision of an entry about to be added, and reports whether to clear the cache first.
+func (t *Revisions) ShouldClear(revision int64) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if slices.Contains(t.seen, revision) {

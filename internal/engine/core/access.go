@@ -12,10 +12,11 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/model/roles"
 	"github.com/rowperm/rowperm/internal/store/snapshot"
+	"github.com/rowperm/rowperm/internal/util/lru"
 )
 
-// standing is what a user's facts amount to between two expiries.
-type standing struct {
+// period is what a user's facts amount to between two expiries.
+type period struct {
 	from, until int64
 	closure     *roles.Closure
 	banned      bool
@@ -31,34 +32,34 @@ type madeDecision struct {
 	decision *cond.Decision
 }
 
-// Standing is a user at one instant.
-type Standing struct {
+// Access is what a user may do at one instant.
+type Access struct {
 	User *User
 	// Now is that instant in Unix milliseconds, as templates want it.
 	Now int64
-	*standing
+	*period
 }
 
-// Standing judges expiries by the clock. It refuses a user who is missing or too old.
-func (u *User) Standing() (Standing, error) {
+// Access judges expiries by the clock. It refuses a user who is missing or too old.
+func (u *User) Access() (Access, error) {
 	if err := u.Check(); err != nil {
-		return Standing{}, err
+		return Access{}, err
 	}
 	f, age := u.facts, u.age()
 	if maxAge := u.engine.shared.config.MaxAge; age > maxAge && !f.superuser {
-		return Standing{}, fault.New(rowperm.ErrStale, f.id, "loaded %s ago, and the limit is %s: load the user again", age.Round(time.Millisecond), maxAge)
+		return Access{}, fault.New(rowperm.ErrStale, f.id, "loaded %s ago, and the limit is %s: load the user again", age.Round(time.Millisecond), maxAge)
 	}
 	now := f.loadedMS + (age + time.Duration(f.loadedAt.Nanosecond())%time.Millisecond).Milliseconds()
 	current := f.current.Load()
 	if current == nil || now < current.from || now >= current.until {
-		current = f.standingAt(now)
+		current = f.periodAt(now)
 		f.current.Store(current)
 	}
-	return Standing{u, now, current}, nil
+	return Access{u, now, current}, nil
 }
 
-func (f *facts) standingAt(now int64) *standing {
-	s := &standing{from: now, until: snapshot.Never, banned: f.bannedUntil > now}
+func (f *facts) periodAt(now int64) *period {
+	s := &period{from: now, until: snapshot.Never, banned: f.bannedUntil > now}
 	if s.banned {
 		s.until = f.bannedUntil
 	}
@@ -94,7 +95,7 @@ func (p Policy) closure(items []int64) *roles.Closure {
 	}
 	closure, ok := p.engine.closures.Get(string(key))
 	if !ok {
-		if Attached(&Engine{shared: p.engine}, func() *Turnover { return &Turnover{} }).Due(p.Shared.Revision) {
+		if Attached(&Engine{shared: p.engine}, func() *lru.Revisions { return &lru.Revisions{} }).ShouldClear(p.Shared.Revision) {
 			p.engine.closures.Clear()
 		}
 		closure = roles.Close(p.Graph(), items)
@@ -104,21 +105,21 @@ func (p Policy) closure(items []int64) *roles.Closure {
 }
 
 // Banned reports whether a ban is in force.
-func (s Standing) Banned() bool { return s.banned }
+func (s Access) Banned() bool { return s.banned }
 
 // Closure returns what the user's assignments reach, bans aside.
-func (s Standing) Closure() *roles.Closure { return s.closure }
+func (s Access) Closure() *roles.Closure { return s.closure }
 
 // Suspended reports whether a ban takes the item away from the user.
-func (s Standing) Suspended(item *roles.Item) bool { return s.banned && item.BanSensitive }
+func (s Access) Suspended(item *roles.Item) bool { return s.banned && item.BanSensitive }
 
 // Decide returns the condition for a row action on a protected table.
-func (s Standing) Decide(table *catalog.Table, action string) (*cond.Decision, error) {
+func (s Access) Decide(table *catalog.Table, action string) (*cond.Decision, error) {
 	return s.decide(table, action, false)
 }
 
 // DecideNamed is Decide for a table's name.
-func (s Standing) DecideNamed(action, table string) (*cond.Decision, error) {
+func (s Access) DecideNamed(action, table string) (*cond.Decision, error) {
 	t, err := s.User.Policy().Table(table)
 	if err != nil {
 		return nil, err
@@ -127,17 +128,17 @@ func (s Standing) DecideNamed(action, table string) (*cond.Decision, error) {
 }
 
 // DecideTable returns the decision for a table action. Its condition is a constant.
-func (s Standing) DecideTable(table *catalog.Table, action string) (*cond.Decision, error) {
+func (s Access) DecideTable(table *catalog.Table, action string) (*cond.Decision, error) {
 	return s.decide(table, action, true)
 }
 
 // CanTable answers for a table action.
-func (s Standing) CanTable(table *catalog.Table, action string) (bool, error) {
+func (s Access) CanTable(table *catalog.Table, action string) (bool, error) {
 	decision, err := s.DecideTable(table, action)
 	return err == nil && cond.Is(decision.Expr(), cond.True), err
 }
 
-func (s Standing) decide(table *catalog.Table, name string, onTable bool) (*cond.Decision, error) {
+func (s Access) decide(table *catalog.Table, name string, onTable bool) (*cond.Decision, error) {
 	if decision := s.remembered(table, name, onTable); decision != nil {
 		return decision, nil
 	}
@@ -160,7 +161,7 @@ func (s Standing) decide(table *catalog.Table, name string, onTable bool) (*cond
 	return decision, nil
 }
 
-func (s *standing) remembered(table *catalog.Table, action string, onTable bool) *cond.Decision {
+func (s *period) remembered(table *catalog.Table, action string, onTable bool) *cond.Decision {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, made := range s.decisions {
@@ -169,4 +170,12 @@ func (s *standing) remembered(table *catalog.Table, action string, onTable bool)
 		}
 	}
 	return nil
+}
+
+// At returns the user's access at a later instant, once whatever expires by then has lapsed.
+func (s Access) At(millis int64) Access {
+	if millis < s.until {
+		return Access{s.User, millis, s.period}
+	}
+	return Access{s.User, millis, s.User.facts.periodAt(millis)}
 }
