@@ -24,6 +24,7 @@ func TestMain(m *testing.M) {
 type tester interface {
 	Helper()
 	Context() context.Context
+	Errorf(format string, args ...any)
 	Fatalf(format string, args ...any)
 }
 
