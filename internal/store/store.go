@@ -1,5 +1,7 @@
-// Package store runs rowperm's own statements. They are written once, with ?
-// for placeholders, and their failures come back as rowperm.ErrDatabase.
+// Package store is the only reader and writer of the rowperm_ tables. It has a file for
+// each kind of record: reads are methods of [Store], and writes are methods of [Writer].
+//
+// Statements are written once, with ? for placeholders, and their failures come back as rowperm.ErrDatabase.
 package store
 
 import (
@@ -77,17 +79,10 @@ func (s Store) One(ctx context.Context, dest []any, query string, args ...any) (
 
 // Column returns the values of a statement that selects one column.
 func Column[T string | int64](ctx context.Context, s Store, query string, args ...any) ([]T, error) {
-	var values []T
-	err := s.Each(ctx, func(scan Scan) error {
-		var value T
-		err := scan(&value)
-		values = append(values, value)
-		return err
+	return collect(ctx, s, func(scan Scan) (value T, err error) {
+		err = scan(&value)
+		return value, err
 	}, query, args...)
-	if err != nil {
-		return nil, err
-	}
-	return values, nil
 }
 
 // Tx runs work in a transaction, or in a savepoint if the store is already in
@@ -127,4 +122,23 @@ func Time(millis sql.NullInt64) time.Time {
 		return time.Time{}
 	}
 	return time.UnixMilli(millis.Int64).UTC()
+}
+
+// collect returns what read makes of each row.
+func collect[T any](ctx context.Context, s Store, read func(Scan) (T, error), query string, args ...any) ([]T, error) {
+	var all []T
+	err := s.Each(ctx, func(scan Scan) error {
+		one, err := read(scan)
+		all = append(all, one)
+		return err
+	}, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	return all, nil
+}
+
+// Exists reports whether a table, given with its WHERE clause, has a row.
+func (s Store) Exists(ctx context.Context, from string, args ...any) (bool, error) {
+	return s.One(ctx, []any{new(int64)}, "SELECT 1 FROM "+from+" LIMIT 1", args...)
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"crypto/rand"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -35,29 +34,4 @@ func CheckVersion(version int64) error {
 		return fault.New(rowperm.ErrSchemaTooNew, "", "it has format %d and this release knows %d: upgrade rowperm", version, catalog.FormatVersion)
 	}
 	return nil
-}
-
-// LockPolicy makes every other change of policy wait until this transaction
-// ends. One lock for all of them cannot deadlock, and makes a check such as
-// "would this close a cycle?" hold until the commit.
-func (s Store) LockPolicy(ctx context.Context) error {
-	// Every holder writes the row, so one whose snapshot is older than the last change
-	// gets an error from PostgreSQL, and sees a difference below on MySQL.
-	const read = "SELECT value FROM rowperm_settings WHERE name = 'lock'"
-	var locked, seen string
-	found, err := s.One(ctx, []any{&locked}, read+s.Dialect.ForUpdate)
-	if err != nil {
-		return err
-	}
-	if !found {
-		return fault.New(rowperm.ErrNotMigrated, "", "the row 'lock' is missing from rowperm_settings")
-	}
-	if _, err := s.One(ctx, []any{&seen}, read); err != nil {
-		return err
-	}
-	if seen != locked {
-		return fault.New(rowperm.ErrConflict, "", "the policy changed after this transaction began: retry it")
-	}
-	_, err = s.Exec(ctx, "UPDATE rowperm_settings SET value = ? WHERE name = 'lock'", rand.Text())
-	return err
 }
