@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/rowperm/rowperm"
@@ -28,6 +29,9 @@ func RemoveAction(ctx context.Context, db sqldb.DB, table, action string, option
 		if !found {
 			return fault.New(rowperm.ErrUnknownAction, action, "%s does not declare it", p.table)
 		}
+		if err := checkNotNeeded(registered, action); err != nil {
+			return err
+		}
 		p.register(fmt.Sprintf("remove the action %s from %s", action, p.table),
 			store.Entry{Operation: "action.remove", Table: p.table, Target: action, Before: auditedAction(old)},
 			statement("DELETE FROM rowperm_actions WHERE table_name = ? AND name = ?", p.table, action))
@@ -40,6 +44,8 @@ func (pr *protection) planActions() error {
 	if pr.first && len(actions) == 0 {
 		actions = DefaultActions()
 	}
+	pr.new.Actions = map[string]catalog.Action{}
+	maps.Copy(pr.new.Actions, pr.kept.Actions)
 	seen := map[string]catalog.Action{}
 	for _, asked := range actions {
 		action, err := asked.stored()
@@ -80,7 +86,7 @@ func (pr *protection) planAction(action catalog.Action) error {
 		entry.Before, description = auditedAction(old), fmt.Sprintf("change the action %s of %s", action.Name, pr.table)
 		write = "UPDATE rowperm_actions SET kind = ?, status_mask = ?, to_status = ?, ban_sensitive = ? WHERE table_name = ? AND name = ?"
 	}
-	entry.After = auditedAction(action)
+	pr.new.Actions[action.Name], entry.After = action, auditedAction(action)
 	to := sql.NullInt64{Int64: int64(action.To), Valid: action.Transition}
 	pr.register(description, entry,
 		statement(write, actionKind(action), int64(action.Statuses), to, store.Flag(action.BanSensitive), pr.table, action.Name))

@@ -10,9 +10,9 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// Migrate creates rowperm's own tables, or brings them up to this release's
-// format, and adopts t_user as the users table if none is registered.
-// It also restores the users table's triggers if they are missing.
+// Migrate creates rowperm's own tables, or brings them up to date, and adopts
+// t_user as the users table if none is registered. It also restores the users
+// table's triggers if they are missing. It stores nothing that an earlier release would refuse.
 //
 // Any number of processes may call it at once. On PostgreSQL and SQLite the
 // migration is one transaction; on MySQL a second call completes an interrupted
@@ -26,7 +26,7 @@ func Migrate(ctx context.Context, db sqldb.DB) error {
 	if err != nil {
 		return err
 	}
-	if version < catalog.FormatVersion {
+	if version < catalog.MigratedFormat {
 		if err := withSchemaLock(ctx, s, func(locked store.Store) error { return applyMigrations(ctx, locked) }); err != nil {
 			return err
 		}
@@ -49,14 +49,15 @@ func applyMigrations(ctx context.Context, s store.Store) error {
 }
 
 // Version returns the database's format version, which is 0 before the first
-// migration, and the version that this release needs.
+// migration, and the version that this release needs it to have. The two are
+// equal for every format that this release reads.
 func Version(ctx context.Context, db sqldb.DB) (current, needed int, err error) {
 	s, err := store.On(db)
 	if err != nil {
 		return 0, 0, err
 	}
 	current, err = formatVersion(ctx, s)
-	return current, catalog.FormatVersion, err
+	return current, min(max(current, catalog.MigratedFormat), catalog.FormatVersion), err
 }
 
 func formatVersion(ctx context.Context, s store.Store) (int, error) {

@@ -52,7 +52,7 @@ func migrationStatements(name sqldb.Dialect, from int) ([]string, error) {
 	if from == 0 {
 		statements = append(statements, createVersionTable)
 	}
-	for version := from + 1; version <= catalog.FormatVersion; version++ {
+	for version := from + 1; version <= catalog.MigratedFormat; version++ {
 		files, err := fs.Glob(migrationFiles, fmt.Sprintf("migrations/%s/%04d_*.sql", name, version))
 		if err != nil {
 			return nil, err

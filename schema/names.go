@@ -5,6 +5,8 @@ import (
 	"encoding/hex"
 	"regexp"
 	"strings"
+
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 // objectPrefix starts the name of everything that rowperm makes.
@@ -17,6 +19,14 @@ var notPlain = regexp.MustCompile(`[^a-z0-9_]`)
 func namePrefix(table string) string {
 	plain := notPlain.ReplaceAllString(strings.ToLower(table), "_")
 	return objectPrefix + plain[:min(len(plain), 20)] + "_" + digest(table) + "_"
+}
+
+// didYouMean ends a message with the candidate that a name was probably meant to be, if there is one.
+func didYouMean(name string, candidates []string) string {
+	if near := suggest.Closest(name, candidates); near != "" {
+		return "; did you mean " + near + "?"
+	}
+	return ""
 }
 
 // digest returns eight hexadecimal digits.

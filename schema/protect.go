@@ -3,6 +3,7 @@ package schema
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm"
@@ -107,16 +108,25 @@ func (pr *protection) checkRelation(context.Context) error {
 	return nil
 }
 
-func (pr *protection) planRegistration(context.Context) error {
+func (pr *protection) planRegistration(ctx context.Context) error {
 	pr.new.Guests = pr.asked.Guests || pr.kept.Guests && !pr.asked.Overwrite
+	at := len(pr.steps)
+	if err := pr.planActions(); err != nil {
+		return err
+	}
+	if err := pr.planFields(ctx); err != nil {
+		return err
+	}
+	// The table is stored before its actions.
+	actions := slices.Clone(pr.steps[at:])
+	pr.steps = pr.steps[:at]
 	description := "register " + pr.table
 	if !pr.first {
 		description = "update the registration of " + pr.table
 	}
-	if err := pr.saveTable("table.protect", description, pr.old, pr.new); err != nil {
-		return err
-	}
-	return pr.planActions()
+	err := pr.saveTable("table.protect", description, pr.old, pr.new)
+	pr.steps = append(pr.steps, actions...)
+	return err
 }
 
 // saveTable plans to store a definition, unless it is stored already.
@@ -133,6 +143,12 @@ func (p *plan) saveTable(operation, description string, old, table *catalog.Tabl
 		}
 		entry.Before, write = old, "UPDATE rowperm_tables SET definition = ? WHERE name = ?"
 	}
-	p.register(description, entry, statement(write, string(after), table.Name))
+	p.register(description, entry, func(ctx context.Context, tx store.Store) error {
+		if _, err := tx.Exec(ctx, write, string(after), table.Name); err != nil {
+			return err
+		}
+		// Writing the definition has changed the shared revision, so running processes read the version again.
+		return tx.RaiseFormat(ctx, table.Format())
+	})
 	return nil
 }

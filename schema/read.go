@@ -76,5 +76,11 @@ func publicTable(table *catalog.Table) Table {
 	for _, name := range append(table.ActionNames(false), table.ActionNames(true)...) {
 		public.Actions = append(public.Actions, publicAction(table.Actions[name]))
 	}
+	if len(table.Fields) > 0 {
+		public.Fields = map[string]Field{}
+	}
+	for column, field := range table.Fields {
+		public.Fields[column] = Field(field)
+	}
 	return public
 }

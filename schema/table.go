@@ -18,8 +18,10 @@ type Table struct {
 	Defaults Defaults
 	// Actions are added to those registered. A new table without any gets [DefaultActions].
 	Actions []Action
-	// Overwrite takes Guests and the given Actions as they stand, so that a zero
-	// value clears what is registered. That can widen access.
+	// Fields are added to those registered. The key is a column's name.
+	Fields map[string]Field
+	// Overwrite takes Guests and the given Actions as they stand, so that a zero value clears
+	// what is registered, and lets Fields replace the registered ones unless it is nil. That can widen access.
 	Overwrite bool
 
 	// Existing is what rows that are already there get in the columns that Protect adds.
@@ -46,6 +48,14 @@ type Defaults struct {
 	Group  *rowperm.Group
 	Mode   *rowperm.Mode
 	Status *rowperm.Status
+}
+
+// Field guards one ordinary column. The first field raises the database to
+// storage format 2, which releases that would ignore it refuse.
+type Field struct {
+	// Write is a row action. Changing the column's value needs it on the row, on top of
+	// what the statement needs: "delete" on deleted_at makes a soft delete need delete.
+	Write string
 }
 
 // Existing holds values for the rows that a table has when a column is added.

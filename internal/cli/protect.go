@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -21,6 +22,7 @@ type protectFlags struct {
 	public                              bool
 	group, mode, status, existingMode   string
 	actions, tableActions, banSensitive []string
+	fields, removedFields               []string
 }
 
 func (a *app) protectCommand() *cobra.Command {
@@ -29,6 +31,7 @@ func (a *app) protectCommand() *cobra.Command {
 	command = a.altering("protect TABLE", "Bring a table under the model, or declare it public", `rowperm protect notes
 rowperm protect notes --owner-column author_id --default-mode 0740 --existing-mode 0700
 rowperm protect notes --action join:active --action activate:inactive:active
+rowperm protect notes --field deleted_at:delete
 rowperm protect countries --public`, func(db sqldb.DB, args []string, options []schema.Option) (schema.Report, error) {
 		if p.public {
 			var err error
@@ -71,6 +74,8 @@ rowperm protect countries --public`, func(db sqldb.DB, args []string, options []
 	flags.StringArrayVar(&p.actions, "action", nil, "a row action, as `NAME[:STATUSES[:NEW_STATUS]]`; may be repeated")
 	flags.StringSliceVar(&p.tableActions, "table-action", nil, "table actions, by `NAME`")
 	flags.StringSliceVar(&p.banSensitive, "ban-sensitive", nil, "the `ACTIONS`, of those given here, that a ban suspends")
+	flags.StringArrayVar(&p.fields, "field", nil, "changing the column needs this action too, as `COLUMN:ACTION`; may be repeated")
+	flags.StringArrayVar(&p.removedFields, "remove-field", nil, "a `COLUMN` that no longer needs an action of its own; may be repeated")
 	flags.BoolVar(&t.Widen, "widen", false, "make narrow access columns 64-bit; rewrites the table")
 	return command
 }
@@ -103,7 +108,36 @@ func (a *app) completeTable(db sqldb.DB, p *protectFlags) error {
 			return err
 		}
 	}
-	return p.parseActions(registry)
+	return cmp.Or(p.parseActions(registry), p.parseFields(registry))
+}
+
+func (p *protectFlags) parseFields(registry schema.Registry) error {
+	t := &p.table
+	t.Fields = map[string]schema.Field{}
+	for _, registered := range registry.Tables {
+		if registered.Name == t.Name && len(p.removedFields) > 0 {
+			// Only Overwrite removes a field, and it must leave the rest as it is.
+			t.Overwrite, t.Guests = true, t.Guests || registered.Guests
+			maps.Copy(t.Fields, registered.Fields)
+		}
+	}
+	if t.Overwrite && len(t.Actions) > 0 {
+		return errors.New("--remove-field does not go with actions: give them in a command of their own")
+	}
+	for _, column := range p.removedFields {
+		if _, found := t.Fields[column]; !found {
+			return fmt.Errorf("%s has no field %q to remove", t.Name, column)
+		}
+		delete(t.Fields, column)
+	}
+	for _, text := range p.fields {
+		column, action, found := strings.Cut(text, ":")
+		if !found {
+			return fmt.Errorf("--field %s: write COLUMN:ACTION, such as deleted_at:delete", text)
+		}
+		t.Fields[column] = schema.Field{Write: action}
+	}
+	return nil
 }
 
 func parseInto[T any](into **T, text string, parse func(string) (T, error)) error {

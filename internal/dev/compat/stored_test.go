@@ -20,7 +20,7 @@ import (
 func formatFolder(version int) string { return fmt.Sprintf("testdata/format%d", version) }
 
 func TestStoredDatabasesOpen(t *testing.T) {
-	for version := 1; version <= catalog.FormatVersion; version++ {
+	for version := 1; version <= catalog.MigratedFormat; version++ {
 		folder := formatFolder(version)
 		t.Run(filepath.Base(folder), func(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -65,7 +65,7 @@ func wantPolicyInForce(t *testing.T, db *testdb.DB, folder string) {
 }
 
 func TestReleasedMigrationsNeverChange(t *testing.T) {
-	for version := 1; version <= catalog.FormatVersion; version++ {
+	for version := 1; version <= catalog.MigratedFormat; version++ {
 		recorded, err := readLines(filepath.Join(formatFolder(version), "migrations.sha256"))
 		must.OK(t, err)
 		if today := migrationChecksums(t, version); !slices.Equal(today, recorded) {

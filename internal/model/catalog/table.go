@@ -10,9 +10,6 @@ import (
 	"github.com/rowperm/rowperm"
 )
 
-// FormatVersion is the version of the rowperm_ tables that this release reads and writes.
-const FormatVersion = 1
-
 // AdminPermission is held by whoever administers an organisation.
 const AdminPermission = "rowperm.admin"
 
@@ -30,6 +27,12 @@ type Defaults struct {
 	// InColumns is set when the columns' own DEFAULT clauses give these values.
 	// Otherwise a guarded INSERT has to supply them.
 	InColumns bool `json:"in_columns,omitempty"`
+}
+
+// Field is what a write to one ordinary column needs.
+type Field struct {
+	// Write is the row action that changing the column's value needs, on top of the statement's own.
+	Write string `json:"write"`
 }
 
 // Table is a protected or public table. Its JSON is rowperm_tables.definition.
@@ -58,6 +61,8 @@ type Table struct {
 	Guests bool `json:"guests,omitempty"`
 	// Columns lists every column that the table had when it was last protected.
 	Columns []string `json:"columns,omitempty"`
+	// Fields is keyed by the column's name, as the database spells it.
+	Fields map[string]Field `json:"fields,omitempty"`
 
 	// SQL is the quoted, qualified name. It and the fields below are set when the policy is loaded.
 	SQL string `json:"-"`

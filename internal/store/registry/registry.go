@@ -5,11 +5,9 @@ package registry
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 )
@@ -39,8 +37,8 @@ func readTables(ctx context.Context, s store.Store, home, where string, args ...
 		}
 		if len(tables) == 0 || tables[len(tables)-1].Name != name {
 			table := &catalog.Table{Name: name, Actions: map[string]catalog.Action{}}
-			if err := json.Unmarshal([]byte(definition), table); err != nil {
-				return fault.New(rowperm.ErrInvalid, name, "its definition in rowperm_tables is damaged: %v", err)
+			if err := catalog.Decode(name, definition, table); err != nil {
+				return err
 			}
 			table.SQL = s.Dialect.Qualify(introspect.RefOf(home, table.Schema, table.Relation).Schema, table.Relation)
 			tables = append(tables, table)
@@ -68,8 +66,8 @@ func Users(ctx context.Context, s store.Store, home string) (*catalog.Users, err
 		return nil, err
 	}
 	var users catalog.Users
-	if err := json.Unmarshal([]byte(definition), &users); err != nil {
-		return nil, fault.Invalid("the setting 'users' in rowperm_settings is damaged: %v", err)
+	if err := catalog.Decode("users", definition, &users); err != nil {
+		return nil, err
 	}
 	users.SQL = s.Dialect.Qualify(introspect.RefOf(home, users.Schema, users.Relation).Schema, users.Relation)
 	return &users, nil

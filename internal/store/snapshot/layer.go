@@ -2,12 +2,10 @@ package snapshot
 
 import (
 	"cmp"
-	"encoding/json"
 	"slices"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/model/roles"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
@@ -114,15 +112,15 @@ func (l *Layer) add(r Record) error {
 		return store.CheckVersion(r.X)
 	case UsersTable:
 		l.Users = &catalog.Users{}
-		return decode("users", r.A, l.Users)
+		return catalog.Decode("users", r.A, l.Users)
 	case Table:
 		l.Tables[r.A] = &catalog.Table{Name: r.A, Actions: map[string]catalog.Action{}}
-		return decode(r.A, r.B, l.Tables[r.A])
+		return catalog.Decode(r.A, r.B, l.Tables[r.A])
 	case Action:
 		l.addAction(r)
 	case Rule:
 		rule := catalog.Rule{Name: r.A}
-		err := decode(r.A, r.B, &rule)
+		err := catalog.Decode(r.A, r.B, &rule)
 		l.Rules[r.A] = rule
 		return err
 	case Item:
@@ -169,11 +167,4 @@ func (l *Layer) noteExpiry(r Record) int64 {
 		l.expiries = append(l.expiries, r.Y.Int64)
 	}
 	return r.Expiry()
-}
-
-func decode[T catalog.Users | catalog.Table | catalog.Rule](name, definition string, into *T) error {
-	if err := json.Unmarshal([]byte(definition), into); err != nil {
-		return fault.New(rowperm.ErrInvalid, name, "its stored definition is damaged: %v", err)
-	}
-	return nil
 }
