@@ -56,6 +56,11 @@ type site struct {
 
 func newSite(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 	t.Helper()
+	siteTemplate.Fill(t, db)
+	return open(t, db, options...)
+}
+
+var siteTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 	ctx := t.Context()
 	db.Script(t, tables)
 	must.OK(t, schema.Migrate(ctx, db.DB))
@@ -66,7 +71,7 @@ func newSite(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 		must.OK(t, err)
 	}
 	db.Run(t, "UPDATE t_user SET c_unixperms = 500")
-	s := open(t, db, options...)
+	s := open(t, db)
 
 	shared := s.superuser("")
 	must.OK(t, perms.Batch(ctx, shared, func(su *perms.User) error {
@@ -84,8 +89,7 @@ func newSite(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 	}))
 	s.staff("acme", "editor", ada, bo, cy)
 	s.staff("globex", "globex-spy", gus, zed)
-	return s
-}
+})
 
 func open(t testing.TB, db *testdb.DB, options ...admin.Option) *site {
 	t.Helper()

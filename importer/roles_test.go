@@ -7,19 +7,13 @@ import (
 
 	"github.com/rowperm/rowperm/importer"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/perms"
-	"github.com/rowperm/rowperm/schema"
 )
 
 func migrated(t testing.TB, db *testdb.DB, script string) *testdb.DB {
 	t.Helper()
-	if script != "" {
-		db.Script(t, script)
-	}
-	if err := schema.Migrate(t.Context(), db.DB); err != nil {
-		t.Fatal(err)
-	}
-	return db
+	return preset.Migrated(t, db, script)
 }
 
 // wantHeld checks answers of the form "USER has|lacks ITEM [ORG]".

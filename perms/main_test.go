@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -41,19 +42,23 @@ type office struct {
 	now    time.Time
 }
 
+var officeTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
+	ctx, active := t.Context(), rowperm.StatusActive
+	db.Script(t, officeSQL)
+	must.OK(t, schema.Migrate(ctx, db.DB))
+	publish := schema.Action{Name: "publish", Statuses: rowperm.StatusInactive, To: &active, BanSensitive: true}
+	for _, table := range []schema.Table{{Name: "note", Actions: append(schema.DefaultActions(), publish)}, {Name: "deal"}} {
+		must.OK(t, must.Err(schema.Protect(ctx, db.DB, table)))
+	}
+	db.Script(t, "INSERT INTO rowperm_orgs (name) VALUES ('a'), ('b')")
+})
+
 func eachOffice(t *testing.T, test func(o *office), options ...perms.Option) {
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		o := &office{T: t, db: db, now: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)}
-		ctx, active := t.Context(), rowperm.StatusActive
-		db.Script(t, officeSQL)
-		o.ok(schema.Migrate(ctx, db.DB))
-		publish := schema.Action{Name: "publish", Statuses: rowperm.StatusInactive, To: &active, BanSensitive: true}
-		for _, table := range []schema.Table{{Name: "note", Actions: append(schema.DefaultActions(), publish)}, {Name: "deal"}} {
-			_, err := schema.Protect(ctx, db.DB, table)
-			o.ok(err)
-		}
-		db.Script(t, "INSERT INTO rowperm_orgs (name) VALUES ('a'), ('b')")
+		officeTemplate.Fill(t, db)
+		ctx := t.Context()
 		var err error
 		o.engine, err = perms.Open(ctx, db.DB, append(slices.Clone(options), perms.WithClock(func() time.Time { return o.now }))...)
 		o.ok(err)

@@ -8,10 +8,10 @@ import (
 
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
 	"github.com/rowperm/rowperm/rbac"
-	"github.com/rowperm/rowperm/schema"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
@@ -54,8 +54,7 @@ type site struct {
 
 func newSite(t *testing.T, db *testdb.DB) site {
 	t.Helper()
-	db.Script(t, newsTables)
-	must.OK(t, schema.Migrate(t.Context(), db.DB))
+	preset.Migrated(t, db, newsTables)
 	engine, err := perms.Open(t.Context(), db.DB)
 	must.OK(t, err)
 	root, err := engine.Superuser(t.Context(), "deploy")

@@ -49,10 +49,14 @@ type world struct {
 	access map[string][]rowAccess
 }
 
-func newWorld(t testing.TB, db *testdb.DB) *world {
-	t.Helper()
+var worldTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 	db.Script(t, worldScript)
 	protect(t, db)
+})
+
+func newWorld(t testing.TB, db *testdb.DB) *world {
+	t.Helper()
+	worldTemplate.Fill(t, db)
 	w := &world{DB: db}
 	w.Run(t, "INSERT INTO rowperm_orgs (name) VALUES ('A'), ('B')")
 	w.grantTable(t, w, "other", "allow", "create", "t_parent")

@@ -45,6 +45,11 @@ func setUpNewsroom(ctx context.Context, db *testdb.DB) error {
 	return errors.Join(users, news, deal)
 }
 
+var newsroomTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
+	db.Script(t, newsroomSQL)
+	must.OK(t, setUpNewsroom(t.Context(), db))
+})
+
 // newsroom has the organisations a and b, and a clock that the test moves.
 type newsroom struct {
 	testing.TB
@@ -58,8 +63,7 @@ type newsroom struct {
 
 func openNewsroom(t testing.TB, db *testdb.DB) *newsroom {
 	n := &newsroom{TB: t, ctx: t.Context(), db: db, now: new(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))}
-	db.Script(t, newsroomSQL)
-	n.ok(setUpNewsroom(n.ctx, db))
+	newsroomTemplate.Fill(t, db)
 	n.engine = must.Value(perms.Open(n.ctx, db.DB, perms.WithClock(func() time.Time { return *n.now })))
 	n.root = must.Value(n.engine.Superuser(n.ctx, "test"))
 	n.ok(rbac.CreateOrg(n.ctx, n.root, rbac.Org{Name: "a"}, rbac.Org{Name: "b"}))

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -21,10 +22,7 @@ func eachMigrated(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
 
 func migrated(t testing.TB, db *testdb.DB) *testdb.DB {
 	t.Helper()
-	if err := schema.Migrate(t.Context(), db.DB); err != nil {
-		t.Fatal(err)
-	}
-	return db
+	return preset.Migrated(t, db, "")
 }
 
 func protect(t *testing.T, db *testdb.DB, table schema.Table, options ...schema.Option) schema.Report {

@@ -49,6 +49,11 @@ func (s secured) install(t testing.TB) schema.Report {
 func notes(t testing.TB) secured {
 	t.Helper()
 	db := testdb.Postgres(t)
+	notesTemplate.Fill(t, db)
+	return secure(t, db, "notes")
+}
+
+var notesTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 	db.Script(t, `CREATE TABLE t_user (c_uid bigint PRIMARY KEY, c_group_memberships bigint NOT NULL DEFAULT 0);
 		INSERT INTO t_user VALUES (1, 1), (2, 4), (3, 4);
 		CREATE TABLE notes (c_uid bigint PRIMARY KEY, body text NOT NULL DEFAULT '')`)
@@ -57,8 +62,7 @@ func notes(t testing.TB) secured {
 	}
 	protect(t, db, schema.Table{Name: "notes", Guests: true})
 	db.Script(t, `INSERT INTO notes (c_uid, body, c_owner, c_unixperms) VALUES (1, '11', 2, 448), (2, 'secret', 3, 448), (3, '33', 1, 452)`)
-	return secure(t, db, "notes")
-}
+})
 
 func protect(t testing.TB, db *testdb.DB, table schema.Table) {
 	t.Helper()

@@ -28,6 +28,9 @@ type DB struct {
 	SQL *sql.DB
 
 	pgxMode string
+	// The driver and the name on its server are set if [Driver.New] made the database.
+	driver Driver
+	name   string
 }
 
 // Connect opens the database at a URL until the test ends.

@@ -1,6 +1,7 @@
 package testdb
 
 import (
+	"errors"
 	"path/filepath"
 	"testing"
 )
@@ -40,9 +41,23 @@ func Drivers() []Driver {
 func (d Driver) New(t testing.TB) *DB {
 	t.Helper()
 	if d.server == nil {
-		return openForTest(t, "sqlite:"+filepath.Join(t.TempDir(), "test.db"), "")
+		db := openForTest(t, "sqlite:"+filepath.Join(t.TempDir(), "test.db"), "")
+		db.driver = d
+		return db
 	}
-	return openForTest(t, d.server.newDatabase(t), d.pgxMode)
+	Long(t)
+	name := d.server.create(t, "")
+	db, err := open(d.server.urlOf(name), d.pgxMode)
+	if err != nil {
+		t.Fatal(errors.Join(err, d.server.drop(name)))
+	}
+	db.driver, db.name = d, name
+	t.Cleanup(func() {
+		if err := errors.Join(db.close(), d.server.drop(db.name)); err != nil {
+			t.Error(err)
+		}
+	})
+	return db
 }
 
 // SQLite returns an empty SQLite database, in a file.

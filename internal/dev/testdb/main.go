@@ -2,20 +2,26 @@ package testdb
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 )
 
-// Main runs a package's tests, stops the servers that they started and exits.
+// Main runs a package's tests, lets go of the servers and templates that they used, and exits.
 // Call it from TestMain.
 func Main(m *testing.M) {
+	flag.Parse()
+	if os.Getenv("GOGC") == "" && flag.Lookup("test.bench").Value.String() == "" {
+		debug.SetGCPercent(400) // Tests have small heaps, which the default collects very often.
+	}
 	code := m.Run()
-	for _, shared := range []*sharedServer{sharedPostgres, sharedMySQL} {
+	for _, shared := range sharedServers {
 		if errors.Is(shared.err, server.ErrNotInstalled) {
 			announce(fmt.Sprintf("%s: skipped %v", filepath.Base(os.Args[0]), shared.err))
 		}
@@ -25,6 +31,14 @@ func Main(m *testing.M) {
 		}
 	}
 	os.Exit(code)
+}
+
+// Long skips a test under -short. Tests on a shared server need not call it.
+func Long(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("-short leaves out servers, browsers and long tests")
+	}
 }
 
 // announce prefers the terminal, as "go test ./..." hides what a passing package prints.

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/sqldb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
@@ -45,4 +46,31 @@ func ExampleTempSQLite() {
 	err := db.SQL.QueryRow("SELECT count(*) FROM t_user").Scan(&users)
 	fmt.Println(users, err)
 	// Output: 3 <nil>
+}
+
+func TestTemplateGivesSeparateCopies(t *testing.T) {
+	runs := map[sqldb.Dialect]int{}
+	template := testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
+		runs[db.Dialect()]++
+		db.Script(t, "CREATE TABLE rowperm_revisions (revision BIGINT); INSERT INTO rowperm_revisions VALUES (-1)")
+	})
+	revisions := map[string]bool{"-1": true}
+	for range 3 {
+		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+			template.Fill(t, db)
+			db.LoadClassic(t) // It fails if an earlier test's tables are there.
+			revision := db.Another(t).Strings(t, "SELECT revision FROM rowperm_revisions")[0]
+			if db.Dialect() != sqldb.MySQL && (revisions[revision] || runs[db.Dialect()] != 1) {
+				t.Errorf("the revision is %s after %d runs of the set-up", revision, runs[db.Dialect()])
+			}
+			revisions[revision] = true
+		})
+	}
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.LoadClassic(t)
+		template.Fill(t, db)
+		if got := db.Strings(t, "SELECT revision FROM t_event, rowperm_revisions"); len(got) != 2 {
+			t.Errorf("a database that was not empty has %q", got)
+		}
+	})
 }

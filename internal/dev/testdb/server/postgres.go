@@ -27,7 +27,7 @@ type Postgres struct {
 // StartPostgres starts an empty server. Settings, such as
 // "shared_buffers=1GB", override the defaults.
 func StartPostgres(settings ...string) (*Postgres, error) {
-	bin, err := postgresBin()
+	bin, err := PostgresBin()
 	if err != nil {
 		return nil, err
 	}
@@ -91,9 +91,9 @@ func probePostgres(ctx context.Context, url string) error {
 	return conn.Close(ctx)
 }
 
-// postgresBin finds the folder of the server's binaries: the one named in the
+// PostgresBin finds the folder of the server's binaries: the one named in the
 // environment, else the one on PATH, else the newest that a package installed.
-func postgresBin() (string, error) {
+func PostgresBin() (string, error) {
 	if bin := os.Getenv(PostgresBinVariable); bin != "" {
 		if _, err := exec.LookPath(filepath.Join(bin, "initdb")); err != nil {
 			return "", fmt.Errorf("%s: %w", PostgresBinVariable, err)
