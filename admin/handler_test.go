@@ -9,23 +9,19 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm/admin"
+	"github.com/rowperm/rowperm/internal/dev/adminsite"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
 
-var everyPage = []string{
-	"matrix", "matrix.json", "roles", "item?name=member", "users", "user?id=3", "groups", "group?id=4",
-	"tables", "table?name=articles", "row?table=articles&id=2", "log", "orgs", "missing",
-}
-
 func TestEntry(t *testing.T) {
 	s := newSite(t, testdb.SQLite(t))
 	guest, err := s.engine.Guest(t.Context(), perms.InOrg("acme"))
 	must.OK(t, err)
 	must.OK(t, rbac.Ban(t.Context(), s.superuser("globex"), gus, time.Time{}, ""))
-	for _, page := range everyPage {
+	for _, page := range adminsite.Pages {
 		for _, method := range []string{http.MethodGet, http.MethodPost} {
 			r := request(method, page, nil)
 			send(t, s.handler, r).is(http.StatusUnauthorized)
@@ -49,7 +45,7 @@ func TestDefences(t *testing.T) {
 	}
 
 	t.Run("headers", func(*testing.T) {
-		for _, page := range append(everyPage, "", "assets/admin.css") {
+		for _, page := range append(adminsite.Pages, "", "assets/admin.css") {
 			header := c.get(page).header
 			policy := header.Get("Content-Security-Policy")
 			if !strings.Contains(policy, "default-src 'none'") || !strings.Contains(policy, "frame-ancestors 'none'") || strings.Contains(policy, "unsafe") ||

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/georgysavva/scany/v2/pgxscan"
-	"github.com/georgysavva/scany/v2/sqlscan"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
@@ -40,7 +38,8 @@ func TestPgxHandle(t *testing.T) {
 		rows, _ := db.Query(ctx, listParents, pgx.QueryExecModeSimpleProtocol)
 		parents, err := pgx.CollectRows(rows, pgx.RowToStructByName[parent])
 		wantAnnsParents(t, parents, err)
-		err = pgxscan.Select(ctx, db, &parents, listParents)
+		rows, _ = db.Query(ctx, listParents)
+		parents, err = pgx.CollectRows(rows, pgx.RowToStructByName[parent])
 		wantAnnsParents(t, parents, err)
 		wantIs(t, db.QueryRow(ctx, "SELECT 1 FROM t_parent WHERE c_uid = @id", pgx.NamedArgs{"id": hidden}).Scan(nil), pgx.ErrNoRows)
 	})
@@ -113,8 +112,14 @@ func TestStdHandle(t *testing.T) {
 		db, ctx := query.Std(w.SQL), perms.NewContext(t.Context(), w.user(t, ann))
 
 		var parents []parent
-		err := sqlscan.Select(ctx, db, &parents, listParents)
-		wantAnnsParents(t, parents, err)
+		rows, err := db.QueryContext(ctx, listParents)
+		must.OK(t, err)
+		for rows.Next() {
+			var p parent
+			must.OK(t, rows.Scan(&p.ID, &p.Name))
+			parents = append(parents, p)
+		}
+		wantAnnsParents(t, parents, rows.Err())
 		var name string
 		wantIs(t, db.QueryRowContext(ctx, "SELECT name FROM t_parent WHERE c_uid = ?", hidden).Scan(&name), sql.ErrNoRows)
 		wantIs(t, db.QueryRowContext(t.Context(), listParents).Scan(&name), rowperm.ErrNoUser)

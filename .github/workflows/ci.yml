@@ -14,7 +14,7 @@ jobs:
     # Debian, because Ubuntu ships Chromium only as a snap.
     container:
       image: golang:1.26-bookworm
-      options: --init --shm-size=1g
+      options: --init --shm-size=4g
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4

@@ -22,7 +22,6 @@ var outside = importPaths{
 	"pgx":      "github.com/jackc/pgx/v5",
 	"pgconn":   "github.com/jackc/pgx/v5/pgconn",
 	"pgxpool":  "github.com/jackc/pgx/v5/pgxpool",
-	"pgxscan":  "github.com/georgysavva/scany/v2/pgxscan",
 	"chi":      "github.com/go-chi/chi/v5",
 	"redis":    "github.com/redis/go-redis/v9",
 	"uuid":     "github.com/google/uuid",

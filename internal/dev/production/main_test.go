@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime"
+	"runtime/pprof"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -11,7 +13,6 @@ import (
 	"time"
 
 	sq "github.com/Masterminds/squirrel"
-	"go.uber.org/goleak"
 
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
@@ -30,7 +31,24 @@ func TestMain(m *testing.M) {
 	if operation := os.Getenv(clientOperation); operation != "" {
 		os.Exit(runAsClient(operation))
 	}
-	goleak.VerifyTestMain(m)
+	before := runtime.NumGoroutine()
+	code := m.Run()
+	if code == 0 && !goroutinesEnd(before) {
+		fmt.Fprintln(os.Stderr, "goroutines outlived the tests:")
+		_ = pprof.Lookup("goroutine").WriteTo(os.Stderr, 1)
+		code = 1
+	}
+	os.Exit(code)
+}
+
+// goroutinesEnd waits until no more than a number of goroutines are left.
+func goroutinesEnd(left int) bool {
+	for deadline := time.Now().Add(5 * time.Second); runtime.NumGoroutine() > left; time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			return false
+		}
+	}
+	return true
 }
 
 func eventually(t testing.TB, try func() error) {

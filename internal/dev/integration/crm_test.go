@@ -1,52 +1,68 @@
-package main
+package integration
 
 import (
+	"bufio"
+	"fmt"
 	"net/http"
-	"net/http/httptest"
+	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/rowperm/rowperm/internal/dev/browser"
+	"github.com/rowperm/rowperm/internal/dev/integration/browser"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
-// tab is a browser on a site.
+// tab is a browser on the CRM.
 type tab struct {
 	*browser.Page
-	site *site
-	url  string
+	t   *testing.T
+	db  *testdb.DB
+	url string
 }
 
+// openTab builds the CRM and starts it, as its README says to.
 func openTab(t *testing.T) tab {
-	db := testdb.SQLite(t)
-	s := startSite(t, db, sqliteFile(t, db))
-	server := httptest.NewServer(s.handler)
-	t.Cleanup(server.Close)
-	return tab{browser.Open(t), s, server.URL}
+	page, folder := browser.Open(t), t.TempDir()
+	program, database := filepath.Join(folder, "crm.exe"), filepath.Join(folder, "crm.db")
+	build := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", program, "./examples/crm")
+	build.Dir, build.Stderr = "../../..", t.Output()
+	must.OK(t, build.Run())
+
+	crm := exec.CommandContext(t.Context(), program, "-db", database, "-port", "0")
+	crm.Stderr = t.Output()
+	output := must.Value(crm.StdoutPipe())
+	must.OK(t, crm.Start())
+	t.Cleanup(func() { _ = crm.Wait() }) // The end of the test's context kills it.
+	var url string
+	must.OK(t, must.Err(fmt.Fscanf(bufio.NewReader(output), "The CRM is at %s", &url)))
+	return tab{page, t, testdb.Connect(t, "sqlite:"+database), strings.TrimSuffix(url, "/")}
 }
 
 func (b tab) signIn(login string) {
 	b.Visit(b.url + "/sign-in")
-	b.Follow(`button[name=person][value="` + b.site.idOf(login) + `"]`)
+	b.Follow(`button[name=person][value="` + b.db.Strings(b.t, "SELECT id FROM people WHERE login = ?", login)[0] + `"]`)
 }
 
 func (b tab) opens(path string, want int) {
-	b.site.Helper()
+	b.t.Helper()
 	if got := b.Visit(b.url + path); got != want {
-		b.site.Fatalf("%s: got %d, want %d", path, got, want)
+		b.t.Fatalf("%s: got %d, want %d", path, got, want)
 	}
 }
 
 func (b tab) reads(selector, want string) {
-	b.site.Helper()
+	b.t.Helper()
 	if got := b.Text(selector); !strings.Contains(got, want) {
-		b.site.Errorf("%s reads %q, want %q", selector, got, want)
+		b.t.Errorf("%s reads %q, want %q", selector, got, want)
 	}
 }
 
-func TestInABrowser(t *testing.T) {
+func TestCRMInBrowser(t *testing.T) {
+	t.Parallel()
 	b := openTab(t)
 
 	// Contact 14 is another team's, and 21 another organisation's.

@@ -1,4 +1,4 @@
-package admin_test
+package integration
 
 import (
 	"errors"
@@ -11,9 +11,9 @@ import (
 
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/rowperm/rowperm/internal/dev/browser"
+	"github.com/rowperm/rowperm/internal/dev/adminsite"
+	"github.com/rowperm/rowperm/internal/dev/integration/browser"
 	"github.com/rowperm/rowperm/internal/dev/must"
-	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -31,21 +31,23 @@ func mentions(t *testing.T, page *browser.Page, selector, want string) {
 	}
 }
 
-// TestInBrowser is a single test, since a browser is slow to start.
-func TestInBrowser(t *testing.T) {
+// TestAdminInBrowser is a single test, since a browser is slow to start.
+func TestAdminInBrowser(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, testdb.SQLite(t))
+	s, inAcme := newSite(t), perms.InOrg("acme")
+	pages := s.as(adminsite.Ada, inAcme)
+	bo := func() *perms.User { return must.Value(s.engine.User(t.Context(), adminsite.Bo, inAcme)) }
 	var signedOut atomic.Bool
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if signedOut.Load() {
 			http.Redirect(w, r, "/login", http.StatusSeeOther)
 			return
 		}
-		s.as(ada, "acme").ServeHTTP(w, r)
+		pages.ServeHTTP(w, r)
 	}))
 	t.Cleanup(server.Close)
-	page, ctx, acme := browser.Open(t), t.Context(), s.superuser("acme")
-	hostile := hostileNames[0]
+	page, ctx, acme := browser.Open(t), t.Context(), s.superuser(inAcme)
+	const hostile = `<script>alert(1)</script>`
 	must.OK(t, errors.Join(
 		rbac.Create(ctx, acme, rbac.Role(hostile), rbac.Role("__proto__")),
 		rbac.Include(ctx, acme, hostile, "editor"),
@@ -61,7 +63,7 @@ func TestInBrowser(t *testing.T) {
 	page.Click(cell("editor", "reports.export"))
 	page.Wait(settled("editor", "reports.export", "direct"))
 	page.Wait(settled(hostile, "reports.export", "inherited"))
-	expect(t, "the click was saved", s.has(bo, "acme", "reports.export"))
+	expect(t, "the click was saved", must.Value(bo().Has("reports.export", nil)))
 
 	// So does the keyboard.
 	page.Press(kb.ArrowDown + kb.ArrowLeft + " ")
@@ -105,10 +107,10 @@ func TestInBrowser(t *testing.T) {
 	page.Click(`[aria-label="Other may read"]`)
 	mentions(t, page, "#mode output", "rwd---r-- 0o704")
 	page.Follow(`button[value="chmod"]`)
-	expect(t, "the mode was saved", s.can(bo, "acme", "read", "articles", "1"))
+	expect(t, "the mode was saved", must.Value(perms.Can(bo(), "read", "articles", 1)))
 
 	page.Resize(360, 640)
-	for _, name := range everyPage {
+	for _, name := range adminsite.Pages {
 		if name == "matrix.json" {
 			continue
 		}

@@ -1,4 +1,4 @@
-package admin_test
+package integration
 
 import (
 	"fmt"
@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rowperm/rowperm/internal/dev/browser"
+	"github.com/rowperm/rowperm/internal/dev/adminsite"
+	"github.com/rowperm/rowperm/internal/dev/integration/browser"
 	"github.com/rowperm/rowperm/internal/dev/must"
-	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -43,9 +43,9 @@ const timeMatrix = `(async () => {
 
 // BenchmarkMatrixInBrowser reports median times for 100 roles, in chains of ten, each with 100 of 1,000 permissions.
 func BenchmarkMatrixInBrowser(b *testing.B) {
-	s := newSite(b, testdb.SQLite(b))
-	fillMatrix(b, s.superuser(""))
-	server := httptest.NewServer(s.as(root, ""))
+	s := newSite(b)
+	fillMatrix(b, s.superuser())
+	server := httptest.NewServer(s.as(adminsite.Root))
 	b.Cleanup(server.Close)
 	page := browser.Open(b)
 

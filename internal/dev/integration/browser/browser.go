@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+
+	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
 const (
@@ -31,6 +33,7 @@ type Page struct {
 // the test, or fails it under CI=true. Starting takes about a second, so share a page between steps.
 func Open(t testing.TB) *Page {
 	t.Helper()
+	testdb.Long(t)
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(find(t)),
 		chromedp.DisableGPU,
