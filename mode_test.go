@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 )
 
 func TestEveryModeReadsBackFromEveryForm(t *testing.T) {
@@ -25,10 +26,7 @@ func TestBareNumbersNeedOneReading(t *testing.T) {
 			t.Errorf("ParseMode(%q) = %s, %v; want %s", text, got, err, want)
 		}
 	}
-	_, err := rowperm.ParseMode("500")
-	if err == nil || !strings.Contains(err.Error(), "rwdrw-r--") || !strings.Contains(err.Error(), "r-d------") {
-		t.Errorf("500 should show both readings, got %v", err)
-	}
+	must.Fail(t, must.Err(rowperm.ParseMode("500")), rowperm.ErrInvalid, "rwdrw-r--", "r-d------")
 }
 
 func TestMalformedModesAreRefused(t *testing.T) {

@@ -20,25 +20,29 @@ const healthy = `CREATE TABLE t_user (c_uid BIGINT PRIMARY KEY, c_group_membersh
 	INSERT INTO t_user (c_uid) VALUES (1), (2);
 	INSERT INTO notes (id, c_org) VALUES ('a', 'acme'), ('b', 'acme'), ('c', 'acme')`
 
+var healthyTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
+	db.Script(t, healthy)
+	if err := schema.Migrate(t.Context(), db.DB); err != nil {
+		t.Fatal(err)
+	}
+	protect(t, db, "notes")
+	if _, err := schema.DeclarePublic(t.Context(), db.DB, "t_user"); err != nil {
+		t.Fatal(err)
+	}
+	db.Script(t, `INSERT INTO rowperm_orgs (name) VALUES ('acme');
+			INSERT INTO rowperm_row_grants (table_name, key_text, org, action, subject) VALUES ('notes', 'a', 'acme', 'read', 'user:2')`)
+})
+
 func eachHealthy(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
 	t.Helper()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		db.Script(t, healthy)
-		if err := schema.Migrate(t.Context(), db.DB); err != nil {
-			t.Fatal(err)
-		}
-		protect(t, db, "notes")
-		if _, err := schema.DeclarePublic(t.Context(), db.DB, "t_user"); err != nil {
-			t.Fatal(err)
-		}
-		db.Script(t, `INSERT INTO rowperm_orgs (name) VALUES ('acme');
-			INSERT INTO rowperm_row_grants (table_name, key_text, org, action, subject) VALUES ('notes', 'a', 'acme', 'read', 'user:2')`)
+		healthyTemplate.Fill(t, db)
 		wantFindings(t, db)
 		test(t, db)
 	})
 }
 
-func protect(t *testing.T, db *testdb.DB, name string) {
+func protect(t testing.TB, db *testdb.DB, name string) {
 	t.Helper()
 	if _, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: name}); err != nil {
 		t.Fatal(err)

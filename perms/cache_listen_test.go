@@ -192,6 +192,7 @@ func (c cachedOffice) neverCaches(config *pgx.ConnConfig) {
 
 func TestListenerBehindPgBouncer(t *testing.T) {
 	t.Parallel()
+	testdb.Long(t)
 	postgres, err := server.StartPostgres()
 	testdb.Keep(t, postgres, err)
 	pooler, err := postgres.StartPgBouncer()

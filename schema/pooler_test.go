@@ -12,6 +12,7 @@ import (
 )
 
 func TestConcurrentCallsBehindPgBouncer(t *testing.T) {
+	testdb.Long(t)
 	postgres, err := server.StartPostgres()
 	testdb.Keep(t, postgres, err)
 	pooler, err := postgres.StartPgBouncer("default_pool_size=2")

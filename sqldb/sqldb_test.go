@@ -47,9 +47,7 @@ func TestBeginOnAConnectionCannotCommitItsCallersTransaction(t *testing.T) {
 	must.OK(t, err)
 	defer tx.Rollback(t.Context())
 	for _, handle := range []sqldb.PgxConn{conn, conn.Conn()} {
-		if _, err := sqldb.Pgx(handle).Begin(t.Context()); err == nil {
-			t.Errorf("%T began a second transaction", handle)
-		}
+		must.FailWith(t, must.Err(sqldb.Pgx(handle).Begin(t.Context())), "inside a transaction")
 	}
 }
 

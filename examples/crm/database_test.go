@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
@@ -55,9 +57,7 @@ func TestARestartKeepsWhatWasDone(t *testing.T) {
 func TestAnotherApplicationsDatabaseIsLeftAlone(t *testing.T) {
 	eachEngine(t, func(t *testing.T, db *testdb.DB, _ string) {
 		db.Run(t, "CREATE TABLE notes (id INTEGER PRIMARY KEY)")
-		if err := install(t.Context(), db.DB); err == nil || !strings.Contains(err.Error(), "empty database") {
-			t.Errorf("got %v", err)
-		}
+		must.FailWith(t, install(t.Context(), db.DB), "empty database")
 		if version, _, err := schema.Version(t.Context(), db.DB); err != nil || version != 0 {
 			t.Errorf("the database has version %d, %v", version, err)
 		}
@@ -67,9 +67,7 @@ func TestAnotherApplicationsDatabaseIsLeftAlone(t *testing.T) {
 		if err := schema.Migrate(t.Context(), db.DB); err != nil {
 			t.Fatal(err)
 		}
-		if err := install(t.Context(), db.DB); err == nil {
-			t.Error("the CRM was installed")
-		}
+		must.Fail(t, install(t.Context(), db.DB), rowperm.ErrUnknownTable, "people")
 		if registry, err := schema.Read(t.Context(), db.DB); err != nil || registry.Users.Table != "t_user" {
 			t.Errorf("got %+v, %v", registry.Users, err)
 		}

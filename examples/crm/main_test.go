@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -43,8 +44,23 @@ func sqliteFile(t *testing.T, db *testdb.DB) string {
 }
 
 func eachSite(t *testing.T, test func(*site)) {
-	eachEngine(t, func(t *testing.T, db *testdb.DB, name string) { test(startSite(t, db, name)) })
+	eachEngine(t, func(t *testing.T, db *testdb.DB, name string) {
+		installed.Fill(t, db)
+		if db.Pool != nil {
+			name = db.URL
+		}
+		test(startSite(t, db, name))
+	})
 }
+
+// installed is the database after a first start.
+var installed = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
+	name := strings.TrimPrefix(db.URL, "sqlite:")
+	own, closeDB, err := openDatabase(t.Context(), name)
+	must.OK(t, err)
+	defer closeDB()
+	must.OK(t, install(t.Context(), own))
+})
 
 func startSite(t *testing.T, inspect *testdb.DB, name string) *site {
 	s := &site{T: t, db: inspect, log: &bytes.Buffer{}}

@@ -75,12 +75,16 @@ func (s shell) file(name, content string) string {
 	return path
 }
 
-func classic(t *testing.T, db *testdb.DB) shell {
+var classicTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 	db.LoadClassic(t)
-	s := shell{t, db.URL}
+	s := shell{t.(*testing.T), db.URL}
 	s.ok("migrate", "migrated to format 1")
 	s.ok("import classic", "tables")
-	return s
+})
+
+func classic(t *testing.T, db *testdb.DB) shell {
+	classicTemplate.Fill(t, db)
+	return shell{t, db.URL}
 }
 
 func eachClassic(t *testing.T, test func(s shell, db *testdb.DB)) {

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/cli/serve"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -136,10 +137,8 @@ func TestFailures(t *testing.T) {
 	}
 	link, _, _ := start(t, flaky)
 	parsed, _ := url.Parse(link)
-	for _, addr := range []string{"no port", parsed.Host} {
-		if serve.Run(t.Context(), serve.Config{Addr: addr, User: user}) == nil {
-			t.Errorf("listening on %q should fail", addr)
-		}
+	for addr, want := range map[string]string{"no port": "missing port", parsed.Host: "bind: "} {
+		must.FailWith(t, serve.Run(t.Context(), serve.Config{Addr: addr, User: user}), want)
 	}
 	failing.Store(true)
 	fetch(t, newClient(), link, "", http.StatusServiceUnavailable)

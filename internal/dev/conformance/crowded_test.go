@@ -11,6 +11,7 @@ import (
 
 // Random worlds are small, and some statements take another way when a user sees many rows or has many grants.
 func TestCrowdedWorld(t *testing.T) {
+	testdb.Long(t)
 	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		t.Parallel()

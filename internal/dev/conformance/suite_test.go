@@ -35,6 +35,7 @@ func TestSuite(t *testing.T) {
 
 // These take long, and no driver can change their outcome.
 func TestSuiteAtScale(t *testing.T) {
+	testdb.Long(t)
 	runCases(t, testdb.Engines(), []testCase{
 		{"long chains", longChains},
 		{"stacked diamonds", stackedDiamonds},

@@ -33,15 +33,15 @@ func TestBrokenGoBlocksAreFound(t *testing.T) {
 		"which a reader cannot":                      "```go\nimport _ \"github.com/rowperm/rowperm/internal/engine/core\"\n```",
 		"README.md:2 prints\nyes\nbut the page says": program + "```text\nno\n```",
 	} {
-		err := checkGo(t, readPages(t, fstest.MapFS{"README.md": {Data: []byte(text)}}))
-		if err == nil || !strings.Contains(err.Error(), complaint) {
-			t.Errorf("got %v, want %q", err, complaint)
-		}
+		must.FailWith(t, checkGo(t, readPages(t, fstest.MapFS{"README.md": {Data: []byte(text)}})), complaint)
 	}
 }
 
 func checkGo(t *testing.T, pages []page) error {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("-short leaves out the tests that compile programs")
+	}
 	known, snippets := knownImports(t), newOverlay(t)
 	var problems []error
 	var runs []func() error

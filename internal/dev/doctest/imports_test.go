@@ -29,11 +29,17 @@ var outside = importPaths{
 	"template": "html/template",
 }
 
+// known is kept between tests, since listing the standard library is slow.
+var known importPaths
+
 func knownImports(t *testing.T) importPaths {
 	t.Helper()
+	if known != nil {
+		return known
+	}
 	listed, err := goCommand(t, "list", "-find", "-f", `{{if ne .Name "main"}}{{.ImportPath}}{{end}}`, "std", "./...")
 	must.OK(t, err)
-	known := importPaths{}
+	known = importPaths{}
 	for importPath := range strings.FieldsSeq(listed) {
 		if !isInternal(importPath) && !strings.HasPrefix(importPath, "vendor/") {
 			known[path.Base(importPath)] = importPath

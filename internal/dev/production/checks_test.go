@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
@@ -61,11 +62,11 @@ func (q question) try(ctx context.Context, t *testing.T) error {
 	return err
 }
 
-func (qs questions) wantAllToFail(ctx context.Context, t *testing.T) {
+func (qs questions) wantAllToFail(ctx context.Context, t *testing.T, kind error) {
 	t.Helper()
 	for _, q := range qs {
-		if q.try(ctx, t) == nil {
-			t.Errorf("%s: no error", q.name)
+		if err := q.try(ctx, t); !errors.Is(err, kind) {
+			t.Errorf("%s: got %v, want %v", q.name, err, kind)
 		}
 	}
 }
@@ -87,7 +88,8 @@ func cutChecks(t *testing.T, h host) {
 		for bytes, cut := int64(0), true; cut; bytes += stride {
 			eventually(t, func() error { return q.try(t.Context(), t) })
 			cut = p.cutDuring(bytes, func() {
-				if q.try(t.Context(), t) != nil {
+				if err := q.try(t.Context(), t); err != nil {
+					must.Fail(t, err, rowperm.ErrDatabase)
 					failures++
 				}
 			})
@@ -105,9 +107,9 @@ func cancelChecks(t *testing.T, h host) {
 	qs := newQuestions(t, db)
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	qs.wantAllToFail(cancelled, t)
+	qs.wantAllToFail(cancelled, t, context.Canceled)
 
-	if h.Process != nil {
+	if db.Dialect() != sqldb.SQLite {
 		locker := must.Value(db.Another(t).SQL.Conn(t.Context()))
 		defer locker.Close()
 		lock, unlock := []string{"BEGIN", "LOCK TABLE notes"}, "ROLLBACK"

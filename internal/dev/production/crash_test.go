@@ -3,6 +3,8 @@ package production
 import (
 	"bufio"
 	"context"
+	"database/sql"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -12,6 +14,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/cli/connect"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
@@ -28,28 +31,38 @@ var everyStep = flag.Bool("every-step", false, "kill the client at every step of
 
 func TestFaults(t *testing.T) {
 	t.Parallel()
-	eachHost(t, func(t *testing.T, h host) {
-		var rehearsals []rehearsal
-		for _, o := range operations {
-			rehearsals = append(rehearsals, o.rehearse(t, h))
-		}
-		for _, r := range rehearsals {
-			t.Run("client killed/"+r.name, func(t *testing.T) {
-				for step := 1; step <= r.steps; step++ {
-					if *everyStep || step == r.steps/2 || step == r.steps {
-						t.Run(strconv.Itoa(step), func(t *testing.T) { killClient(t, h, r, step) })
-					}
+	testdb.Long(t)
+	for _, engine := range testdb.Engines() {
+		t.Run(engine.Name, func(t *testing.T) {
+			t.Parallel()
+			testFaults(t, engine)
+		})
+	}
+}
+
+func testFaults(t *testing.T, engine testdb.Driver) {
+	h := host{newDatabase: engine.New}
+	var rehearsals []rehearsal
+	for _, o := range operations {
+		rehearsals = append(rehearsals, o.rehearse(t, h))
+	}
+	for _, r := range rehearsals {
+		t.Run("client killed/"+r.name, func(t *testing.T) {
+			for step := 1; step <= r.steps; step++ {
+				if *everyStep || step == r.steps/2 || step == r.steps {
+					t.Run(strconv.Itoa(step), func(t *testing.T) { killClient(t, h, r, step) })
 				}
-			})
-			t.Run("cancelled/"+r.name, func(t *testing.T) { cancelOperation(t, h, r) })
-		}
-		t.Run("two migrations", func(t *testing.T) { migrateTwice(t, h, rehearsals[0]) })
-		t.Run("checks cancelled", func(t *testing.T) { cancelChecks(t, h) })
-		if h.Process != nil {
-			t.Run("checks cut", func(t *testing.T) { cutChecks(t, h) })
-			t.Run("server killed", func(t *testing.T) { killServer(t, h, rehearsals) })
-		}
-	})
+			}
+		})
+		t.Run("cancelled/"+r.name, func(t *testing.T) { cancelOperation(t, h, r) })
+	}
+	t.Run("two migrations", func(t *testing.T) { migrateTwice(t, h, rehearsals[0]) })
+	t.Run("checks cancelled", func(t *testing.T) { cancelChecks(t, h) })
+	if engine.Name != "sqlite" {
+		h := privateHost(t, engine)
+		t.Run("checks cut", func(t *testing.T) { cutChecks(t, h) })
+		t.Run("server killed", func(t *testing.T) { killServer(t, h, rehearsals) })
+	}
 }
 
 // runAsClient stops in the middle of an operation, says so, and waits to be killed.
@@ -89,8 +102,9 @@ func cancelOperation(t *testing.T, h host, r rehearsal) {
 	db, step := r.prepare(t, h), r.steps*2/3
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if err := r.run(ctx, tripAt(db.DB, step, cancel)); err == nil {
-		t.Error("no error")
+	// On cancellation, database/sql may roll the transaction back before the next statement sees the context.
+	if err := r.run(ctx, tripAt(db.DB, step, cancel)); !errors.Is(err, sql.ErrTxDone) {
+		must.Fail(t, err, context.Canceled)
 	}
 	wantNoConnectionHeld(t, db)
 	r.wantWholeOrNothing(t, db, step)
@@ -128,11 +142,7 @@ func killServer(t *testing.T, h host, rehearsals []rehearsal) {
 	for _, r := range rehearsals {
 		db, step := r.prepare(t, h), r.steps/2
 		resume := halt(t, r, db, step)
-		whileDown = append(whileDown, func() {
-			if resume() == nil {
-				t.Errorf("%s succeeded without a server", r.name)
-			}
-		})
+		whileDown = append(whileDown, func() { must.Fail(t, resume(), rowperm.ErrDatabase) })
 		afterwards = append(afterwards, func() { r.wantWholeOrNothing(t, db, step) })
 	}
 
@@ -140,7 +150,7 @@ func killServer(t *testing.T, h host, rehearsals []rehearsal) {
 	for _, work := range whileDown {
 		work()
 	}
-	q.wantAllToFail(t.Context(), t)
+	q.wantAllToFail(t.Context(), t, rowperm.ErrDatabase)
 	must.OK(t, h.Start())
 	for _, work := range afterwards {
 		work()

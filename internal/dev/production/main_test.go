@@ -8,7 +8,6 @@ import (
 	"runtime/pprof"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -32,7 +31,7 @@ func TestMain(m *testing.M) {
 		os.Exit(runAsClient(operation))
 	}
 	before := runtime.NumGoroutine()
-	code := m.Run()
+	code := testdb.Run(m)
 	if code == 0 && !goroutinesEnd(before) {
 		fmt.Fprintln(os.Stderr, "goroutines outlived the tests:")
 		_ = pprof.Lookup("goroutine").WriteTo(os.Stderr, 1)
@@ -64,44 +63,40 @@ func eventually(t testing.TB, try func() error) {
 
 func startPostgres(t testing.TB, settings ...string) *server.Postgres {
 	t.Helper()
+	testdb.Long(t)
 	pg, err := server.StartPostgres(settings...)
 	testdb.Keep(t, pg, err)
 	return pg
 }
 
-// host is a private server, or none for SQLite.
+// host makes databases on one engine.
 type host struct {
+	// Process is set if the server is the test's own, to kill or to put behind a proxy.
 	*server.Process
-	adminURL    string
-	databaseURL func(name string) string
+	newDatabase func(t testing.TB) *testdb.DB
 }
 
-func eachHost(t *testing.T, test func(t *testing.T, h host)) {
+// privateHost starts a server of an engine other than SQLite.
+func privateHost(t *testing.T, engine testdb.Driver) host {
 	t.Helper()
-	t.Run("sqlite", func(t *testing.T) { test(t, host{}) })
-	t.Run("postgres", func(t *testing.T) {
-		t.Parallel()
+	if engine.Name == "postgres" {
 		pg := startPostgres(t)
-		test(t, host{&pg.Process, pg.URL(), pg.DatabaseURL})
-	})
-	t.Run("mysql", func(t *testing.T) {
-		t.Parallel()
-		maria, err := server.StartMariaDB()
-		testdb.Keep(t, maria, err)
-		test(t, host{&maria.Process, maria.URL(), maria.DatabaseURL})
-	})
+		return hostOn(t, &pg.Process, pg.URL(), pg.DatabaseURL)
+	}
+	maria, err := server.StartMariaDB()
+	testdb.Keep(t, maria, err)
+	return hostOn(t, &maria.Process, maria.URL(), maria.DatabaseURL)
 }
 
-var databaseCount atomic.Int64
-
-func (h host) newDatabase(t testing.TB) *testdb.DB {
-	t.Helper()
-	if h.Process == nil {
-		return testdb.SQLite(t)
-	}
-	name := fmt.Sprint("db", databaseCount.Add(1))
-	testdb.Connect(t, h.adminURL).Run(t, "CREATE DATABASE "+name)
-	return testdb.Connect(t, h.databaseURL(name))
+func hostOn(t *testing.T, process *server.Process, adminURL string, databaseURL func(name string) string) host {
+	admin, count := testdb.Connect(t, adminURL), 0
+	return host{process, func(t testing.TB) *testdb.DB {
+		t.Helper()
+		count++
+		name := fmt.Sprint("db", count)
+		admin.Run(t, "CREATE DATABASE "+name)
+		return testdb.Connect(t, databaseURL(name))
+	}}
 }
 
 func wantNoConnectionHeld(t testing.TB, db *testdb.DB) {

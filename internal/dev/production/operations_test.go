@@ -8,6 +8,7 @@ import (
 	"github.com/rowperm/rowperm/importer"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
 	"github.com/rowperm/rowperm/schema"
@@ -79,8 +80,7 @@ func (o operation) prepare(t testing.TB, h host) *testdb.DB {
 	t.Helper()
 	db := h.newDatabase(t)
 	if o.tables != "" {
-		db.Script(t, o.tables)
-		must.OK(t, schema.Migrate(t.Context(), db.DB))
+		preset.Migrated(t, db, o.tables)
 	}
 	return db
 }

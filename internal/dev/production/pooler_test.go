@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -94,11 +95,11 @@ func pooledRequest(ctx context.Context, engine *perms.Engine, db sqldb.DB, id in
 	if got, err := listed(ctx, user, "notes"); err != nil || !slices.Equal(got, []int64{id}) {
 		return errors.Join(fmt.Errorf("user %d lists %v", id, got), err)
 	}
-	if _, err := query.Raw(user, "SELECT 1 / (c_uid - $1) FROM notes", id).Exec(ctx); err == nil {
-		return errors.New("a division by zero did not fail")
+	if _, err := query.Raw(user, "SELECT 1 / (c_uid - $1) FROM notes", id).Exec(ctx); !dividedByZero(err) {
+		return errors.Join(errors.New("a division by zero did not fail as one"), err)
 	}
-	if _, err := natively(ctx, db, user, "SELECT c_uid / 0 FROM notes"); err == nil {
-		return errors.New("a native division by zero did not fail")
+	if _, err := natively(ctx, db, user, "SELECT c_uid / 0 FROM notes"); !dividedByZero(err) {
+		return errors.Join(errors.New("a native division by zero did not fail as one"), err)
 	}
 	if got, err := natively(ctx, db, user, "SELECT c_uid FROM notes"); err != nil || !slices.Equal(got, []int64{id}) {
 		return errors.Join(fmt.Errorf("user %d natively sees %v", id, got), err)
@@ -107,6 +108,10 @@ func pooledRequest(ctx context.Context, engine *perms.Engine, db sqldb.DB, id in
 		return errors.Join(fmt.Errorf("with no user set, %v is visible", got), err)
 	}
 	return nil
+}
+
+func dividedByZero(err error) bool {
+	return err != nil && strings.Contains(err.Error(), "division by zero")
 }
 
 // natively runs a statement as the role reader, for a user if one is given.

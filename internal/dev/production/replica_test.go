@@ -94,7 +94,5 @@ func TestReplicas(t *testing.T) {
 			t.Errorf("%s: got %v", what, err)
 		}
 	}
-	if _, err := perms.CurrentPosition(ctx, current.DB); err == nil {
-		t.Error("a replica gave a position")
-	}
+	must.Fail(t, must.Err(perms.CurrentPosition(ctx, current.DB)), rowperm.ErrDatabase, "recovery is in progress")
 }

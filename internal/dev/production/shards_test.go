@@ -30,7 +30,7 @@ var orgs = []string{"acme", "bolt"}
 
 func TestPartitions(t *testing.T) {
 	t.Parallel()
-	db := testdb.Connect(t, startPostgres(t).URL())
+	db := testdb.Postgres(t)
 	db.Script(t, "CREATE TABLE deals "+dealColumns+", PRIMARY KEY (c_org, c_uid)) PARTITION BY LIST (c_org)")
 	for _, org := range orgs {
 		db.Script(t, fmt.Sprintf("CREATE TABLE deals_%s PARTITION OF deals FOR VALUES IN ('%[1]s');", org)+fmt.Sprintf(dealRows, org))

@@ -37,6 +37,9 @@ var miniature = fstest.MapFS{
 
 func newRepository(t *testing.T) string {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("-short leaves out the tests that compile programs")
+	}
 	t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
 	for _, role := range []string{"AUTHOR", "COMMITTER"} {
 		t.Setenv("GIT_"+role+"_NAME", "Test")
@@ -144,10 +147,7 @@ func TestRefusals(t *testing.T) {
 		t.Run(complaint, func(t *testing.T) {
 			repository := newRepository(t)
 			spoil(t, repository)
-			err := publish(t.Context(), repository, "v1.2.3", []platform{host}, io.Discard)
-			if err == nil || !strings.Contains(err.Error(), complaint) {
-				t.Errorf("got %v", err)
-			}
+			must.FailWith(t, publish(t.Context(), repository, "v1.2.3", []platform{host}, io.Discard), complaint)
 			if left, _ := fs.Glob(os.DirFS(repository), "dist/*/*"); len(left) > 0 {
 				t.Errorf("it left %q", left)
 			}
@@ -156,13 +156,13 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestVersions(t *testing.T) {
-	for version, good := range map[string]bool{
-		"v0.1.0": true, "v1.20.3": true, "v1.0.0-rc.1": true, "v1.0.0-0a": true,
-		"": false, "1.0.0": false, "v1.0": false, "v01.0.0": false, "v1.0.0-": false, "v1.0.0-01": false,
-		"v1.0.0+build": false, "v2.0.0": false, "v1.0.0\n": false, "v1.0.0-a/../b": false, "v1.0.0 -X a.b=c": false,
-	} {
-		if err := checkVersion(version); (err == nil) != good {
-			t.Errorf("%q: got %v", version, err)
-		}
+	for _, version := range []string{"v0.1.0", "v1.20.3", "v1.0.0-rc.1", "v1.0.0-0a"} {
+		must.OK(t, checkVersion(version))
 	}
+	for _, version := range []string{
+		"", "1.0.0", "v1.0", "v01.0.0", "v1.0.0-", "v1.0.0-01", "v1.0.0+build", "v1.0.0\n", "v1.0.0-a/../b", "v1.0.0 -X a.b=c",
+	} {
+		must.FailWith(t, checkVersion(version), fmt.Sprintf("%q is not a version", version))
+	}
+	must.FailWith(t, checkVersion("v2.0.0"), "a module path that ends in /v2")
 }

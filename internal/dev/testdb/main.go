@@ -15,7 +15,10 @@ import (
 
 // Main runs a package's tests, lets go of the servers and templates that they used, and exits.
 // Call it from TestMain.
-func Main(m *testing.M) {
+func Main(m *testing.M) { os.Exit(Run(m)) }
+
+// Run is [Main] for a TestMain that has more to do. It returns the exit code.
+func Run(m *testing.M) int {
 	flag.Parse()
 	if os.Getenv("GOGC") == "" && flag.Lookup("test.bench").Value.String() == "" {
 		debug.SetGCPercent(400) // Tests have small heaps, which the default collects very often.
@@ -30,7 +33,7 @@ func Main(m *testing.M) {
 			code = 1
 		}
 	}
-	os.Exit(code)
+	return code
 }
 
 // Long skips a test under -short. Tests on a shared server need not call it.
@@ -55,7 +58,7 @@ func announce(message string) {
 // when the test ends. One that is not installed skips the test, except in CI.
 func Keep(t testing.TB, started io.Closer, err error) {
 	t.Helper()
-	require(t, err)
+	skipOrFail(t, err)
 	t.Cleanup(func() {
 		if err := started.Close(); err != nil {
 			t.Error(err)
@@ -63,7 +66,8 @@ func Keep(t testing.TB, started io.Closer, err error) {
 	})
 }
 
-func require(t testing.TB, err error) {
+// skipOrFail skips the test if the error is only a server that is not installed, except in CI.
+func skipOrFail(t testing.TB, err error) {
 	t.Helper()
 	if errors.Is(err, server.ErrNotInstalled) && os.Getenv("CI") != "true" {
 		t.Skip(err)

@@ -79,22 +79,22 @@ func (db *DB) strings(ctx context.Context, query string, args ...any) ([]string,
 	}
 	var lines []string
 	for rows.Next() {
-		line, err := scanLine(rows, len(columns))
+		texts, err := scanTexts(rows, len(columns))
 		if err != nil {
 			return nil, err
 		}
-		lines = append(lines, line)
+		lines = append(lines, strings.Join(texts, "|"))
 	}
 	return lines, rows.Err()
 }
 
-func scanLine(rows *sql.Rows, width int) (string, error) {
+func scanTexts(rows *sql.Rows, width int) ([]string, error) {
 	values, targets := make([]sql.NullString, width), make([]any, width)
 	for i := range values {
 		targets[i] = &values[i]
 	}
 	if err := rows.Scan(targets...); err != nil {
-		return "", err
+		return nil, err
 	}
 	texts := make([]string, width)
 	for i, value := range values {
@@ -102,7 +102,7 @@ func scanLine(rows *sql.Rows, width int) (string, error) {
 			texts[i] = "NULL"
 		}
 	}
-	return strings.Join(texts, "|"), nil
+	return texts, nil
 }
 
 func (db *DB) rebind(statement string, args []any) string {

@@ -44,7 +44,11 @@ type installedServer interface {
 var (
 	sharedPostgres = &sharedServer{
 		engine: "postgres", title: "PostgreSQL", variable: "ROWPERM_TEST_POSTGRES",
-		settings: []string{"max_connections=500", "wal_level=minimal", "max_wal_senders=0", "max_wal_size=256MB", "synchronous_commit=off"},
+		settings: []string{
+			"max_connections=500", "wal_level=minimal", "max_wal_senders=0", "max_wal_size=256MB", "synchronous_commit=off",
+			// Compiling stays on, as in production, without its slowest passes.
+			"jit_optimize_above_cost=-1", "jit_inline_above_cost=-1",
+		},
 	}
 	sharedMySQL = &sharedServer{
 		engine: "mysql", title: "MySQL", variable: "ROWPERM_TEST_MYSQL",
@@ -123,7 +127,7 @@ func (s *sharedServer) create(t testing.TB, template string) string {
 			s.err = fmt.Errorf("%s: %w", s.title, err)
 		}
 	})
-	require(t, s.err)
+	skipOrFail(t, s.err)
 
 	if template != "" {
 		template = " TEMPLATE " + template

@@ -15,36 +15,80 @@ import (
 type Template struct {
 	setUp func(t testing.TB, db *DB)
 
-	mutex        sync.Mutex
-	sqliteFile   []byte
-	postgresName string
+	mutex                sync.Mutex
+	sqliteFile           []byte
+	postgresName         string
+	mysqlName, mysqlDump string
 }
 
 // NewTemplate returns a template, to be kept in a package variable. The set-up
-// must change nothing but its database, and must not open other connections to it.
+// must change nothing but its database, and must leave no other connection to it open.
 func NewTemplate(setUp func(t testing.TB, db *DB)) *Template { return &Template{setUp: setUp} }
 
 // Fill brings a database to the state after the set-up. It may reopen the
 // database, so read db's fields only afterwards.
 //
-// With the usual drivers of SQLite and PostgreSQL, the set-up runs once, and an
-// empty database is exchanged for a copy. In every other case it runs each time:
-// MariaDB cannot copy a database, and the other drivers are there to be exercised.
+// The set-up runs once for each engine, and later an empty database becomes a
+// copy of its result. On a database that is not empty, or that [Driver.New] did
+// not make, it runs again.
 func (m *Template) Fill(t testing.TB, db *DB) {
 	t.Helper()
-	switch {
-	case db.driver == sqliteDriver && len(db.Strings(t, "SELECT 1 FROM sqlite_schema")) == 0:
-		m.copySQLite(t, db)
-	case db.driver == postgresDriver && db.isEmptyPostgres(t):
-		m.copyPostgres(t, db)
-	default:
+	if db.driver.Name == "" || db.finds(t, findAnything[db.Dialect()]) {
 		m.setUp(t, db)
 		return
 	}
+	switch db.Dialect() {
+	case sqldb.SQLite:
+		m.copySQLite(t, db)
+		db.reopen(t)
+	case sqldb.Postgres:
+		m.copyPostgres(t, db)
+		db.reopen(t)
+	case sqldb.MySQL:
+		m.copyMySQL(t, db)
+	}
+	// Equal revisions would let a cache take one copy for another.
+	if db.finds(t, findRevisions[db.Dialect()]) {
+		must.OK(t, must.Err(db.Exec(t.Context(), "UPDATE rowperm_revisions SET revision = "+randomRevision[db.Dialect()])))
+	}
+}
+
+var (
+	findAnything = map[sqldb.Dialect]string{
+		sqldb.SQLite: "SELECT 1 FROM sqlite_schema",
+		// The system's own objects have IDs below 16384.
+		sqldb.Postgres: `SELECT 1 FROM pg_depend WHERE objid >= 16384 UNION ALL SELECT 1 FROM pg_namespace WHERE oid >= 16384
+			UNION ALL SELECT 1 FROM pg_db_role_setting JOIN pg_database d ON d.oid = setdatabase WHERE datname = current_database()`,
+		sqldb.MySQL: "SHOW TABLES",
+	}
+	findRevisions = map[sqldb.Dialect]string{
+		sqldb.SQLite:   "SELECT 1 FROM sqlite_schema WHERE name = 'rowperm_revisions'",
+		sqldb.Postgres: "SELECT 1 WHERE to_regclass('rowperm_revisions') IS NOT NULL",
+		sqldb.MySQL:    "SHOW TABLES LIKE 'rowperm_revisions'",
+	}
+	randomRevision = map[sqldb.Dialect]string{
+		sqldb.SQLite:   "random() & 4503599627370495",
+		sqldb.Postgres: "random() * 4503599627370495",
+		sqldb.MySQL:    "CONV(LEFT(SHA2(UUID(), 256), 13), 16, 10)",
+	}
+)
+
+// finds reports whether a query returns a row.
+func (db *DB) finds(t testing.TB, query string) bool {
+	t.Helper()
+	rows, err := db.Query(t.Context(), query)
+	must.OK(t, err)
+	defer rows.Close()
+	found := rows.Next()
+	must.OK(t, rows.Err())
+	return found
+}
+
+func (db *DB) reopen(t testing.TB) {
+	t.Helper()
 	fresh, err := open(db.URL, db.pgxMode)
 	must.OK(t, err)
 	db.DB, db.Pool, db.SQL = fresh.DB, fresh.Pool, fresh.SQL
-	db.redrawRevisions(t)
 }
 
 func (m *Template) copySQLite(t testing.TB, db *DB) {
@@ -79,24 +123,15 @@ func (m *Template) copyPostgres(t testing.TB, db *DB) {
 	sharedPostgres.setAside(old, !first)
 }
 
-// isEmptyPostgres looks for objects, which all depend on something, and for schemas and settings, which need not.
-func (db *DB) isEmptyPostgres(t testing.TB) (empty bool) {
+// copyMySQL replays a dump, since MariaDB cannot copy a database.
+func (m *Template) copyMySQL(t testing.TB, db *DB) {
 	t.Helper()
-	const firstUserOID = "16384"
-	must.OK(t, db.Pool.QueryRow(t.Context(), `SELECT NOT (
-		EXISTS (SELECT FROM pg_depend WHERE objid >= `+firstUserOID+`) OR EXISTS (SELECT FROM pg_namespace WHERE oid >= `+firstUserOID+`) OR
-		EXISTS (SELECT FROM pg_db_role_setting JOIN pg_database d ON d.oid = setdatabase WHERE datname = current_database()))`).Scan(&empty))
-	return empty
-}
-
-// redrawRevisions keeps a cache from taking one copy of a database for another.
-func (db *DB) redrawRevisions(t testing.TB) {
-	t.Helper()
-	exists, random := "SELECT 1 FROM sqlite_schema WHERE name = 'rowperm_revisions'", "random() & 4503599627370495"
-	if db.Dialect() == sqldb.Postgres {
-		exists, random = "SELECT 1 WHERE to_regclass('rowperm_revisions') IS NOT NULL", "random() * 4503599627370495"
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	if m.mysqlDump == "" {
+		m.setUp(t, db)
+		m.mysqlName, m.mysqlDump = db.name, db.dumpMySQL(t)
+		return
 	}
-	if len(db.Strings(t, exists)) > 0 {
-		db.Run(t, "UPDATE rowperm_revisions SET revision = "+random)
-	}
+	db.Script(t, strings.ReplaceAll(m.mysqlDump, m.mysqlName, db.name))
 }

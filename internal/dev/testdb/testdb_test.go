@@ -27,6 +27,7 @@ func TestEachDriverGetsAnEmptyDatabase(t *testing.T) {
 }
 
 func TestMissingEnginesFailOnlyInCI(t *testing.T) {
+	testdb.Long(t)
 	for ci, want := range map[string]string{"": "--- SKIP", "true": "--- FAIL"} {
 		// With no PATH, neither mariadb-install-db nor docker is found.
 		child := exec.Command(os.Args[0], "-test.v", "-test.run=^TestEachDriverGetsAnEmptyDatabase$/^mysql$")
@@ -53,14 +54,23 @@ func TestTemplateGivesSeparateCopies(t *testing.T) {
 	template := testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 		runs[db.Dialect()]++
 		db.Script(t, "CREATE TABLE rowperm_revisions (revision BIGINT); INSERT INTO rowperm_revisions VALUES (-1)")
+		binary := "BLOB"
+		if db.Dialect() == sqldb.Postgres {
+			binary = "BYTEA"
+		}
+		db.Script(t, "CREATE TABLE odd (n INTEGER, word TEXT, bytes "+binary+"); CREATE VIEW oddity AS SELECT * FROM odd")
+		db.Run(t, "INSERT INTO odd VALUES (1, ?, ?), (2, NULL, NULL)", `it's \ 名`, []byte{0, 0xff})
 	})
 	revisions := map[string]bool{"-1": true}
 	for range 3 {
 		testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 			template.Fill(t, db)
 			db.LoadClassic(t) // It fails if an earlier test's tables are there.
+			if got, want := db.Strings(t, "SELECT * FROM oddity ORDER BY n"), []string{"1|it's \\ 名|\x00\xff", "2|NULL|NULL"}; !slices.Equal(got, want) {
+				t.Errorf("got %q, want %q", got, want)
+			}
 			revision := db.Another(t).Strings(t, "SELECT revision FROM rowperm_revisions")[0]
-			if db.Dialect() != sqldb.MySQL && (revisions[revision] || runs[db.Dialect()] != 1) {
+			if revisions[revision] || runs[db.Dialect()] != 1 {
 				t.Errorf("the revision is %s after %d runs of the set-up", revision, runs[db.Dialect()])
 			}
 			revisions[revision] = true

@@ -22,6 +22,7 @@ import (
 )
 
 func TestPostgresKeepsCommitsAcrossAKill(t *testing.T) {
+	testdb.Long(t)
 	postgres, err := server.StartPostgres("work_mem=7MB")
 	testdb.Keep(t, postgres, err)
 	ask(t, postgres.URL(), "CREATE TABLE kept AS SELECT 'committed' AS word")
@@ -41,6 +42,7 @@ func TestPostgresKeepsCommitsAcrossAKill(t *testing.T) {
 }
 
 func TestReplicaStreamsThroughPgBouncer(t *testing.T) {
+	testdb.Long(t)
 	primary, err := server.StartPostgres()
 	testdb.Keep(t, primary, err)
 	replica, err := primary.StartReplica()
@@ -55,6 +57,7 @@ func TestReplicaStreamsThroughPgBouncer(t *testing.T) {
 }
 
 func TestMariaDBRestarts(t *testing.T) {
+	testdb.Long(t)
 	mariadb, err := server.StartMariaDB()
 	testdb.Keep(t, mariadb, err)
 	testdb.Connect(t, mariadb.URL()).Script(t, "CREATE TABLE kept (word TEXT); INSERT INTO kept VALUES ('committed')")
