@@ -9,7 +9,7 @@ import (
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
-// Random worlds are small, and some statements take another way when a user sees many rows or has many grants.
+// Random worlds are small, and some statements get other SQL when a user sees many rows or has many grants.
 func TestCrowdedWorld(t *testing.T) {
 	testdb.Long(t)
 	t.Parallel()

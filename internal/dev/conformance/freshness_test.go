@@ -8,7 +8,7 @@ import (
 	"github.com/rowperm/rowperm/rbac"
 )
 
-// Each way in is opened and closed by another process, and closed by plain SQL as well.
+// Another process gives each kind of access and takes it away. Plain SQL then takes it away too.
 func revocations(t *testing.T, f fixture) {
 	ctx, elsewhere := t.Context(), open(t, f.Another(t))
 	f.addNotes(t, bo, 1)

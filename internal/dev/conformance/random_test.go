@@ -35,7 +35,7 @@ func TestRandomWorlds(t *testing.T) {
 
 func checkWorld(t *rapid.T, stage *world.Stage) {
 	w := stage.Draw(t)
-	// Many viewers by a few routes look for faults in the decision.
+	// To find faults in the decision, try many viewers through a few routes.
 	for range 10 {
 		viewer := stage.DrawViewer(t, w)
 		for i := range w.Tables {
@@ -44,7 +44,7 @@ func checkWorld(t *rapid.T, stage *world.Stage) {
 			p.selectOne("read", world.Pick(t, stage, p.shapes()...), viewer.Rows(p.table, "read"))
 		}
 	}
-	// A few viewers by every route look for faults in the routes.
+	// To find faults in the routes, try a few viewers through all of them.
 	for i := range w.Tables {
 		p := newProbe(t, stage, stage.DrawViewer(t, w), &w.Tables[i])
 		action := world.Pick(t, stage, "read", "write", "delete", "join")

@@ -39,7 +39,7 @@ func cycles(t *testing.T, f fixture) {
 	must.OK(t, rbac.Include(ctx, root, "x", "y"))
 	wantIs(t, "y includes x", rbac.Include(ctx, root, "y", "x"), rowperm.ErrCycle)
 
-	// Or restoring y would close the cycle.
+	// This must be refused too, since restoring y would then close the cycle.
 	must.OK(t, rbac.Create(ctx, root, rbac.Role("z")))
 	must.OK(t, rbac.Include(ctx, root, "y", "z"))
 	must.OK(t, rbac.Delete(ctx, root, "y"))

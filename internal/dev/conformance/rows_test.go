@@ -22,7 +22,7 @@ func nullGrantsNothing(t *testing.T, f fixture) {
 			(5, 4, NULL, 448, NULL), (6, NULL, 4, 56, NULL), (7, NULL, NULL, 4, NULL);`)
 	f.wantReadable(t, f.user(t, ann), "t_note", "5 6 7")
 
-	// Nor does it hide a row, as it would under a plain NOT.
+	// A NULL must not hide a row either, as it would under a plain NOT.
 	must.OK(t, perms.Grant(t.Context(), f.root(t),
 		perms.Privilege{To: perms.ToOwner(), Action: "read", On: perms.EveryRow("t_note"), Deny: true},
 		perms.Privilege{To: perms.ToOwnerGroup(), Action: "read", On: perms.EveryRow("t_note"), Deny: true}))

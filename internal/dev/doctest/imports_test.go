@@ -16,7 +16,7 @@ import (
 // importPaths maps the names that a block may use without an import.
 type importPaths map[string]string
 
-// outside has the other modules' packages, and settles the names that the standard library has twice.
+// outside lists packages of other modules, and chooses between standard packages that share a name.
 var outside = importPaths{
 	"sq":       "github.com/Masterminds/squirrel",
 	"pgx":      "github.com/jackc/pgx/v5",

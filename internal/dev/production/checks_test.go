@@ -15,11 +15,11 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// question asks the engine something, and spells the answer.
+// question is one call of the engine, with its expected answers as text.
 type question struct {
 	name string
 	ask  func(ctx context.Context) (any, error)
-	// right is the answer, and none what comes with an error.
+	// right is the answer on success, and none is the answer that must come with an error.
 	right, none string
 }
 

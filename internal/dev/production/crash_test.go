@@ -42,11 +42,11 @@ func TestFaults(t *testing.T) {
 
 func testFaults(t *testing.T, engine testdb.Driver) {
 	h := host{newDatabase: engine.New}
-	var rehearsals []rehearsal
+	var cleanRuns []cleanRun
 	for _, o := range operations {
-		rehearsals = append(rehearsals, o.rehearse(t, h))
+		cleanRuns = append(cleanRuns, o.runCleanly(t, h))
 	}
-	for _, r := range rehearsals {
+	for _, r := range cleanRuns {
 		t.Run("client killed/"+r.name, func(t *testing.T) {
 			for step := 1; step <= r.steps; step++ {
 				if *everyStep || step == r.steps/2 || step == r.steps {
@@ -56,12 +56,12 @@ func testFaults(t *testing.T, engine testdb.Driver) {
 		})
 		t.Run("cancelled/"+r.name, func(t *testing.T) { cancelOperation(t, h, r) })
 	}
-	t.Run("two migrations", func(t *testing.T) { migrateTwice(t, h, rehearsals[0]) })
+	t.Run("two migrations", func(t *testing.T) { migrateTwice(t, h, cleanRuns[0]) })
 	t.Run("checks cancelled", func(t *testing.T) { cancelChecks(t, h) })
 	if engine.Name != "sqlite" {
 		h := privateHost(t, engine)
 		t.Run("checks cut", func(t *testing.T) { cutChecks(t, h) })
-		t.Run("server killed", func(t *testing.T) { killServer(t, h, rehearsals) })
+		t.Run("server killed", func(t *testing.T) { killServer(t, h, cleanRuns) })
 	}
 }
 
@@ -82,7 +82,7 @@ func runAsClient(name string) int {
 	return 1
 }
 
-func killClient(t *testing.T, h host, r rehearsal, step int) {
+func killClient(t *testing.T, h host, r cleanRun, step int) {
 	db := r.prepare(t, h)
 	client := exec.Command(must.Value(os.Executable()))
 	client.Env = append(os.Environ(), clientOperation+"="+r.name, clientURL+"="+db.URL, clientStep+"="+strconv.Itoa(step))
@@ -98,7 +98,7 @@ func killClient(t *testing.T, h host, r rehearsal, step int) {
 	r.wantWholeOrNothing(t, db, step)
 }
 
-func cancelOperation(t *testing.T, h host, r rehearsal) {
+func cancelOperation(t *testing.T, h host, r cleanRun) {
 	db, step := r.prepare(t, h), r.steps*2/3
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
@@ -110,8 +110,8 @@ func cancelOperation(t *testing.T, h host, r rehearsal) {
 	r.wantWholeOrNothing(t, db, step)
 }
 
-// halt starts an operation and returns once it stands before a step. Resume lets it go on, and returns its error.
-func halt(t *testing.T, r rehearsal, db *testdb.DB, step int) (resume func() error) {
+// pauseAt starts an operation and returns when it has paused before a step. Resume lets it go on, and returns its error.
+func pauseAt(t *testing.T, r cleanRun, db *testdb.DB, step int) (resume func() error) {
 	t.Helper()
 	stopped, proceed, done := make(chan struct{}), make(chan struct{}), make(chan error, 1)
 	go func() {
@@ -134,14 +134,14 @@ func halt(t *testing.T, r rehearsal, db *testdb.DB, step int) (resume func() err
 	}
 }
 
-// killServer has one crash meet every operation, each in a database of its own, and an engine in use.
-func killServer(t *testing.T, h host, rehearsals []rehearsal) {
+// killServer crashes the server once, while an engine is in use and every operation is half done in a database of its own.
+func killServer(t *testing.T, h host, cleanRuns []cleanRun) {
 	notes := h.newDatabase(t)
 	q := newQuestions(t, notes)
 	var whileDown, afterwards []func()
-	for _, r := range rehearsals {
+	for _, r := range cleanRuns {
 		db, step := r.prepare(t, h), r.steps/2
-		resume := halt(t, r, db, step)
+		resume := pauseAt(t, r, db, step)
 		whileDown = append(whileDown, func() { must.Fail(t, resume(), rowperm.ErrDatabase) })
 		afterwards = append(afterwards, func() { r.wantWholeOrNothing(t, db, step) })
 	}
@@ -159,11 +159,11 @@ func killServer(t *testing.T, h host, rehearsals []rehearsal) {
 	wantNoConnectionHeld(t, notes)
 }
 
-func migrateTwice(t *testing.T, h host, r rehearsal) {
+func migrateTwice(t *testing.T, h host, r cleanRun) {
 	db := h.newDatabase(t)
-	resumeFirst := halt(t, r, db, r.steps/2)
+	resumeFirst := pauseAt(t, r, db, r.steps/2)
 	// By its first step the second has seen that the database is not migrated.
-	resumeSecond := halt(t, r, db.Another(t), 1)
+	resumeSecond := pauseAt(t, r, db.Another(t), 1)
 	second := make(chan error, 1)
 	go func() { second <- resumeSecond() }()
 	awaitBlocked(t, db)

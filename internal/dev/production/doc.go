@@ -1,3 +1,3 @@
 // Package production holds only tests: of poolers, replicas, partitions and
-// shards, and of crashes and cut connections. They start servers of their own.
+// shards, and of crashes and cut connections. Most start servers of their own.
 package production

@@ -23,8 +23,8 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// patience bounds a wait for something that is sure to happen.
-const patience = time.Minute
+// waitLimit is the longest wait for something that is sure to happen.
+const waitLimit = time.Minute
 
 func TestMain(m *testing.M) {
 	if operation := os.Getenv(clientOperation); operation != "" {
@@ -52,7 +52,7 @@ func goroutinesEnd(left int) bool {
 
 func eventually(t testing.TB, try func() error) {
 	t.Helper()
-	deadline := time.Now().Add(patience)
+	deadline := time.Now().Add(waitLimit)
 	for err := try(); err != nil; err = try() {
 		if time.Now().After(deadline) {
 			t.Fatal(err)
@@ -122,7 +122,7 @@ func openNotes(t testing.TB, db *testdb.DB) (*perms.Engine, *perms.User) {
 	must.OK(t, schema.Migrate(t.Context(), db.DB))
 	must.Value(schema.Protect(t.Context(), db.DB, schema.Table{Name: "notes"}))
 	db.Script(t, "INSERT INTO notes (c_uid, c_owner, c_unixperms, body) VALUES (1, 1, 448, 'a'), (2, 2, 448, 'b'), (3, 3, 448, 'c')")
-	engine := must.Value(perms.Open(t.Context(), db.DB, perms.WithMaxAge(time.Hour), perms.WithTimeout(patience)))
+	engine := must.Value(perms.Open(t.Context(), db.DB, perms.WithMaxAge(time.Hour), perms.WithTimeout(waitLimit)))
 	return engine, must.Value(engine.Superuser(t.Context(), "test"))
 }
 

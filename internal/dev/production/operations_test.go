@@ -126,17 +126,17 @@ func stateOf(t testing.TB, db *testdb.DB) state {
 	return s
 }
 
-// rehearsal is an operation with what an undisturbed run of it showed.
-type rehearsal struct {
+// cleanRun is an operation with what an undisturbed run of it showed.
+type cleanRun struct {
 	operation
 	before, after state
 	steps         int
 }
 
-func (o operation) rehearse(t testing.TB, h host) rehearsal {
+func (o operation) runCleanly(t testing.TB, h host) cleanRun {
 	t.Helper()
 	db := o.prepare(t, h)
-	r := rehearsal{operation: o, before: stateOf(t, db)}
+	r := cleanRun{operation: o, before: stateOf(t, db)}
 	must.OK(t, o.run(t.Context(), tripwire{db.DB, func() { r.steps++ }}))
 	if r.after = stateOf(t, db); r.after.access == r.before.access {
 		t.Fatalf("%s changes nothing", o.name)
@@ -145,7 +145,7 @@ func (o operation) rehearse(t testing.TB, h host) rehearsal {
 }
 
 // wantWholeOrNothing examines what a fault left, through new connections, and then runs the operation again on the old pool.
-func (r rehearsal) wantWholeOrNothing(t testing.TB, db *testdb.DB, step int) {
+func (r cleanRun) wantWholeOrNothing(t testing.TB, db *testdb.DB, step int) {
 	t.Helper()
 	observer := db.Another(t)
 	got, want := stateOf(t, observer), r.before

@@ -54,7 +54,7 @@ func TestReplicas(t *testing.T) {
 	// One engine serves all three servers, and none is given another's cached policy.
 	for _, db := range []*testdb.DB{primary, current} {
 		tx := begin(db)
-		must.OK(t, perms.AwaitPosition(ctx, tx, revoked, patience))
+		must.OK(t, perms.AwaitPosition(ctx, tx, revoked, waitLimit))
 		wantListed(t, userOn(tx), "notes", 2)
 		if must.Value(perms.CanContext(ctx, userOn(tx), "read", "notes", 1)) {
 			t.Error("a revoked grant allows")
@@ -75,7 +75,7 @@ func TestReplicas(t *testing.T) {
 		t.Errorf("a lagging replica: got %v", err)
 	}
 	waited := make(chan error, 1)
-	go func() { waited <- perms.AwaitPosition(ctx, tx, revoked, patience) }()
+	go func() { waited <- perms.AwaitPosition(ctx, tx, revoked, waitLimit) }()
 	lagging.Run(t, "SELECT pg_wal_replay_resume()")
 	must.OK(t, <-waited)
 	wantListed(t, userOn(tx), "notes", 2)

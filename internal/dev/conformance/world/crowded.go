@@ -14,7 +14,7 @@ const (
 	crowdedGroups = 40
 )
 
-// Crowded returns a world big enough for statements that change their way with
+// Crowded returns a world big enough for statements whose SQL changes with
 // the amount of data. Its users see, in order: hundreds of their own rows, over
 // a thousand shared rows, hundreds of rows of many groups, a few rows, and the
 // first rows. Rows at both ends of each order are denied them.

@@ -19,9 +19,9 @@ func Seed(checks string) {
 	}
 }
 
-// dice draws evenly, where rapid favours the first few choices, yet still
-// shrinks towards the first. Its salt gives each test its own worlds from the
-// one seed, so that more engines mean more worlds.
+// dice draws each choice equally often, whereas rapid favours the first few. A
+// failure still shrinks towards the first. The salt gives each test its own worlds
+// from the one seed, so that more engines mean more worlds.
 type dice struct {
 	t    *rapid.T
 	salt uint64

@@ -33,7 +33,7 @@ var (
 	expiries     = []int64{0, 0, 0, 0, 0, CheckTime + 1, CheckTime + 1, CheckTime, LoadTime + 1, LoadTime - 1}
 	storedGroups = []int64{stored, 2 * stored, 3 * stored}
 	namedGroups  = slices.Concat([]int64{4, 2, 8, topBit}, storedGroups)
-	// Beside the named groups: root, none, several bits, and numbers that are no group at all.
+	// These are drawn beside the named groups: root, none, several bits, and numbers that are no group at all.
 	rowGroups = slices.Concat(namedGroups, namedGroups, []int64{1, 0, 6, 12, topBit | 8, stored - 1, -1, -stored, stored | 4})
 	depts     = []string{"sales", "r&d's"}
 	topics    = []string{"go", "js", "sql"}
@@ -146,7 +146,7 @@ func (w drawer) rows(d dice, table string) (rows []reference.Row) {
 }
 
 func (w drawer) row(d dice, key string) reference.Row {
-	// Most modes shut others out, or the other bits would hide every other way in.
+	// Most modes shut others out, since a mode that lets everybody in would hide faults in grants and roles.
 	mode := int64(d.below(512)) & pick[int64](d, 0, 0o700, 0o070, 0o770, 0o770, 0o770, 0o777, 0o777)
 	if mode == UnusedMode {
 		mode++

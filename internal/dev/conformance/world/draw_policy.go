@@ -40,7 +40,7 @@ func (w drawer) items(d dice) []reference.Item {
 	for i, parent := range items {
 		ruled := parent.Rule.Kind != "" || belowRule[parent.Name]
 		for _, child := range items[i+1:] {
-			// Values are asked for without fields, so a rule above one is an error.
+			// User.Values takes no fields, so it fails if a rule stands above one of these permissions.
 			fits := (child.Org == "" || child.Org == parent.Org) && (child.ValuePrefix == "" || !ruled)
 			if fits && d.oneIn(3) {
 				items[i].Includes = append(items[i].Includes, child.Name)
