@@ -1,7 +1,6 @@
 package audit_test
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,15 +35,6 @@ func wantLog(t *testing.T, user *perms.User, filter audit.Filter, want ...string
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("%+v:\ngot  %q\nwant %q", filter, got, want)
-	}
-}
-
-func wantError[T any](t *testing.T, kind error) func(T, error) {
-	return func(_ T, err error) {
-		t.Helper()
-		if !errors.Is(err, kind) {
-			t.Errorf("got %v, want %v", err, kind)
-		}
 	}
 }
 
@@ -91,14 +81,13 @@ func testLog(t *testing.T, db *testdb.DB) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 
-	forbidden, invalid := wantError[perms.Paged[audit.Entry]](t, rowperm.ErrForbidden), wantError[perms.Paged[audit.Entry]](t, rowperm.ErrInvalid)
-	forbidden(audit.Read(ctx, admin, audit.Filter{Org: "b"}, perms.Page{}))
-	forbidden(audit.Read(ctx, must.Value(engine.User(ctx, 2)), audit.Filter{Org: "a"}, perms.Page{}))
-	forbidden(audit.Read(ctx, must.Value(engine.User(ctx, 2, perms.InOrg("b"))), audit.Filter{}, perms.Page{}))
-	invalid(audit.Read(ctx, root, audit.Filter{}, perms.Page{After: "x"}))
-	invalid(audit.Read(ctx, root, audit.Filter{Target: "\x00"}, perms.Page{}))
-	wantError[int64](t, rowperm.ErrForbidden)(audit.Prune(ctx, admin, now))
-	wantError[int64](t, rowperm.ErrInvalid)(audit.Prune(ctx, root, time.Time{}))
+	must.Fail(t, must.Err(audit.Read(ctx, admin, audit.Filter{Org: "b"}, perms.Page{})), rowperm.ErrForbidden)
+	must.Fail(t, must.Err(audit.Read(ctx, must.Value(engine.User(ctx, 2)), audit.Filter{Org: "a"}, perms.Page{})), rowperm.ErrForbidden)
+	must.Fail(t, must.Err(audit.Read(ctx, must.Value(engine.User(ctx, 2, perms.InOrg("b"))), audit.Filter{}, perms.Page{})), rowperm.ErrForbidden)
+	must.Fail(t, must.Err(audit.Read(ctx, root, audit.Filter{}, perms.Page{After: "x"})), rowperm.ErrInvalid)
+	must.Fail(t, must.Err(audit.Read(ctx, root, audit.Filter{Target: "\x00"}, perms.Page{})), rowperm.ErrInvalid)
+	must.Fail(t, must.Err(audit.Prune(ctx, admin, now)), rowperm.ErrForbidden)
+	must.Fail(t, must.Err(audit.Prune(ctx, root, time.Time{})), rowperm.ErrInvalid)
 
 	if removed := must.Value(audit.Prune(ctx, rootA, now)); removed != 2 {
 		t.Errorf("pruned %d of the organisation's entries, want 2", removed)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/importer"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
@@ -62,7 +63,7 @@ func TestCasbinDomains(t *testing.T) {
 		// Assignments are written last.
 		db.Run(t, "CREATE UNIQUE INDEX obstacle ON rowperm_assignments (org)")
 		_, err := importCasbin(t, db, domainsModel, policy)
-		wantRefusal(t, err, rowperm.ErrDatabase, "")
+		must.Fail(t, err, rowperm.ErrDatabase)
 		wantStored(t, db, storedCounts, "1|0|0")
 		db.Run(t, map[bool]string{false: "DROP INDEX obstacle", true: "DROP INDEX obstacle ON rowperm_assignments"}[db.Dialect() == "mysql"])
 
@@ -71,7 +72,7 @@ func TestCasbinDomains(t *testing.T) {
 		wantHeld(t, db, "ann has till:open north", "ann lacks safe:open north", "ann lacks till:open south", "ann lacks till:open",
 			"bo has safe:open south", "bo lacks till:open south", "cy has till:open south", "cy lacks till:open north")
 		_, err = importCasbin(t, db, rbacModel, "g, ann, boss")
-		wantRefusal(t, err, rowperm.ErrConflict, "has its own role")
+		must.Fail(t, err, rowperm.ErrConflict, "has its own role")
 	})
 }
 
@@ -85,7 +86,7 @@ func TestCasbinFindsUsers(t *testing.T) {
 
 		db.Run(t, "UPDATE t_user SET c_username = '1' WHERE c_uid = 3")
 		_, err = importCasbin(t, db, aclModel, "p, 1, c, x")
-		wantRefusal(t, err, rowperm.ErrConflict, "it could mean user")
+		must.Fail(t, err, rowperm.ErrConflict, "it could mean user")
 	})
 }
 
@@ -128,7 +129,7 @@ func TestCasbinRefusals(t *testing.T) {
 		"":                                                            "does not define r",
 	} {
 		_, err := importCasbin(t, db, model, officePolicy)
-		wantRefusal(t, err, rowperm.ErrInvalid, want)
+		must.Fail(t, err, rowperm.ErrInvalid, want)
 	}
 	for line, want := range map[string]string{
 		"p, a, b":             "the model gives a p line 3 values (sub, obj, act), and this one has 2",
@@ -141,11 +142,11 @@ func TestCasbinRefusals(t *testing.T) {
 		"g, a, rowperm.admin": `"rowperm.admin": the name is rowperm's own`,
 	} {
 		_, err := importCasbin(t, db, rbacModel, "p, ok, ok, ok\n"+line)
-		wantRefusal(t, err, rowperm.ErrInvalid, "policy:2: "+want)
+		must.Fail(t, err, rowperm.ErrInvalid, "policy:2: "+want)
 	}
 	for _, policy := range []string{"p, ann, a:b, c\np, bo, a, b:c", "p, ann, a, b\ng, bo, a:b"} {
 		_, err := importCasbin(t, db, rbacModel, policy)
-		wantRefusal(t, err, rowperm.ErrConflict, "of line 1")
+		must.Fail(t, err, rowperm.ErrConflict, "of line 1")
 	}
 	wantStored(t, db, storedCounts, "1|0|0")
 }

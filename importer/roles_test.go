@@ -1,7 +1,6 @@
 package importer_test
 
 import (
-	"errors"
 	"strings"
 	"testing"
 
@@ -48,13 +47,6 @@ func wantInSummary(t *testing.T, summary importer.Summary, err error, parts ...s
 		if !strings.Contains(summary.String(), part) {
 			t.Errorf("the summary lacks %q:\n%s", part, summary)
 		}
-	}
-}
-
-func wantRefusal(t *testing.T, err, kind error, text string) {
-	t.Helper()
-	if !errors.Is(err, kind) || !strings.Contains(err.Error(), text) {
-		t.Errorf("got %v\nwant %v with %q", err, kind, text)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/importer"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/sqldb"
@@ -71,7 +72,7 @@ func TestYii2RuleAllowsNothingUntilBound(t *testing.T) {
 		return user.Has("post.edit", nil)
 	}
 	_, err = check()
-	wantRefusal(t, err, rowperm.ErrRule, "isAuthor")
+	must.Fail(t, err, rowperm.ErrRule, "isAuthor")
 	if held, err := check(perms.WithRule("isAuthor", func(*perms.User, string, perms.Params) (bool, error) { return true, nil })); !held {
 		t.Errorf("with the rule bound: %v", err)
 	}
@@ -87,7 +88,7 @@ func TestYii2FromAnotherDatabase(t *testing.T) {
 			UPDATE auth_item SET status = NULL WHERE name = 'visitor';`, "auth_", "tbl_auth_"))
 		db := migrated(t, testdb.SQLite(t), "")
 		_, err := importer.Yii2(t.Context(), db.DB, importer.Yii2Source{DB: from.DB})
-		wantRefusal(t, err, rowperm.ErrUnknownTable, "table prefix")
+		must.Fail(t, err, rowperm.ErrUnknownTable, "table prefix")
 		summary, err := importer.Yii2(t.Context(), db.DB, importer.Yii2Source{DB: from.DB, Prefix: "tbl_"})
 		wantInSummary(t, summary, err, `neither 1 nor 0: "visitor"`)
 		wantHeld(t, db, "1 has post.edit", "1 lacks post.add", "2 lacks writer")
@@ -115,7 +116,7 @@ func TestYii2Refusals(t *testing.T) {
 		db.Run(t, c.change)
 		before := db.Strings(t, storedCounts)
 		_, err := importer.Yii2(t.Context(), db.DB, importer.Yii2Source{})
-		wantRefusal(t, err, c.kind, c.want)
+		must.Fail(t, err, c.kind, c.want)
 		wantStored(t, db, storedCounts, before...)
 	}
 }
@@ -134,7 +135,7 @@ func TestClassicDryRun(t *testing.T) {
 		dry, err := importer.Classic(t.Context(), migrated(t, db, testdb.Classic).DB, importer.DryRun())
 		wantStored(t, db, "SELECT COUNT(*) FROM rowperm_tables", "0")
 		if db.Dialect() == sqldb.MySQL {
-			wantRefusal(t, err, rowperm.ErrInvalid, "no dry run")
+			must.Fail(t, err, rowperm.ErrInvalid, "no dry run")
 		} else {
 			wantInSummary(t, dry, err, importClassic(t, db).String())
 		}

@@ -45,7 +45,7 @@ func listeningOffice(t *testing.T) cachedOffice {
 	t.Parallel()
 	o := &office{T: t, db: testdb.Postgres(t), now: time.Now()}
 	o.db.Script(t, officeSQL)
-	o.ok(schema.Migrate(t.Context(), o.db.DB))
+	must.OK(o, schema.Migrate(t.Context(), o.db.DB))
 	o.db.Script(t, "INSERT INTO rowperm_orgs (name) VALUES ('a'), ('b')")
 	return withCache(o)
 }
@@ -106,7 +106,7 @@ func (c cachedOffice) reports(l *line, text string) {
 func TestConcurrentListenerEvicts(t *testing.T) {
 	c := listeningOffice(t)
 	_, stop := c.listen(c.db.Pool.Config().ConnConfig)
-	c.refused(rowperm.ErrConflict, c.engine.Listen(t.Context(), c.db.Pool.Config().ConnConfig, nil))
+	must.Fail(c, c.engine.Listen(t.Context(), c.db.Pool.Config().ConnConfig, nil), rowperm.ErrConflict)
 	inA, inB := perms.InOrg("a"), perms.InOrg("b")
 	c.settles(true, ann)
 	c.settles(false, bo, inA)
@@ -151,7 +151,7 @@ func TestConcurrentListenerFailsSafe(t *testing.T) {
 	for name, fail := range map[string]func(cachedOffice, *line){
 		"cut": func(c cachedOffice, l *line) {
 			l.cut.Store(true)
-			c.ok((*l.conn.Load()).Close())
+			must.OK(c, (*l.conn.Load()).Close())
 			c.reports(l, "the line is cut")
 		},
 		"silent": func(c cachedOffice, l *line) {
@@ -199,6 +199,6 @@ func TestListenerBehindPgBouncer(t *testing.T) {
 	testdb.Keep(t, pooler, err)
 	o := &office{T: t, db: testdb.Connect(t, postgres.URL()), now: time.Now()}
 	o.db.Script(t, officeSQL)
-	o.ok(schema.Migrate(t.Context(), o.db.DB))
+	must.OK(o, schema.Migrate(t.Context(), o.db.DB))
 	withCache(o).neverCaches(must.Value(pgx.ParseConfig(pooler.URL())))
 }

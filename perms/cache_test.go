@@ -99,11 +99,11 @@ func testCacheBound(c cachedOffice) {
 	// The maximum age counts from the read, not from the cached load.
 	c.now = c.now.Add(time.Minute - cacheBound + time.Millisecond)
 	_, err := late.Has("editor", nil)
-	c.refused(rowperm.ErrStale, err)
+	must.Fail(c, err, rowperm.ErrStale)
 }
 
 func testCacheExpiry(c cachedOffice) {
-	c.ok(rbac.AssignUntil(c.Context(), c.root, perms.ToUser(bo), c.now.Add(time.Second), "editor"))
+	must.OK(c, rbac.AssignUntil(c.Context(), c.root, perms.ToUser(bo), c.now.Add(time.Second), "editor"))
 	c.loads(true, false, bo)
 	c.now = c.now.Add(time.Second)
 	c.loads(false, true, bo)
@@ -111,7 +111,7 @@ func testCacheExpiry(c cachedOffice) {
 
 func testCacheKeepsLoadsApart(c cachedOffice) {
 	c.assign("user:3", "a", "editor", "")
-	c.ok(rbac.Assign(c.Context(), c.root, perms.ToGroup(rowperm.GroupWheel), "editor"))
+	must.OK(c, rbac.Assign(c.Context(), c.root, perms.ToGroup(rowperm.GroupWheel), "editor"))
 	for _, cached := range []bool{false, true} {
 		c.loads(true, cached, bo, perms.InOrg("a"))
 		c.loads(false, cached, bo, perms.InOrg("b"))
@@ -124,18 +124,18 @@ func testCacheKeepsLoadsApart(c cachedOffice) {
 	}
 
 	_, err := c.engine.User(c.Context(), 9)
-	c.refused(rowperm.ErrUnknownUser, err)
+	must.Fail(c, err, rowperm.ErrUnknownUser)
 	c.db.Run(c, "INSERT INTO t_user (c_uid) VALUES (9)")
 	c.loads(false, false, 9)
 }
 
 func testCacheBypasses(c cachedOffice) {
 	ctx := c.Context()
-	c.ok(rbac.Assign(ctx, c.root, perms.ToUser(ann), rbac.Admin))
+	must.OK(c, rbac.Assign(ctx, c.root, perms.ToUser(ann), rbac.Admin))
 	c.loads(true, false, ann)
 	c.db.Run(c, "DELETE FROM rowperm_assignments")
 	stale := c.user(ann)
-	c.refused(rowperm.ErrForbidden, rbac.Create(ctx, stale, rbac.Role("late")))
+	must.Fail(c, rbac.Create(ctx, stale, rbac.Role("late")), rowperm.ErrForbidden)
 	for _, fresh := range []*perms.User{
 		must.Value(stale.Reload(ctx)), must.Value(c.engine.In(c.db.DB).User(ctx, ann)), must.Value(perms.Users(ctx, c.engine, []int{ann, bo}))[0],
 	} {
@@ -145,9 +145,9 @@ func testCacheBypasses(c cachedOffice) {
 	}
 
 	tx := must.Value(c.db.Begin(ctx))
-	c.ok(rbac.Assign(ctx, c.root.In(tx), perms.ToUser(cy), "editor"))
+	must.OK(c, rbac.Assign(ctx, c.root.In(tx), perms.ToUser(cy), "editor"))
 	must.Value(c.engine.In(tx).User(ctx, cy))
-	c.ok(tx.Rollback(ctx))
+	must.OK(c, tx.Rollback(ctx))
 	c.loads(false, false, cy)
 }
 
@@ -158,32 +158,32 @@ func testCacheSeesOwnChanges(c cachedOffice) {
 	c.loads(false, false, bo, inA)
 	c.loads(false, false, bo, inB)
 
-	c.ok(rbac.Revoke(ctx, c.root, perms.ToUser(ann), "editor"))
-	c.ok(perms.Batch(ctx, c.root, func(root *perms.User) error {
+	must.OK(c, rbac.Revoke(ctx, c.root, perms.ToUser(ann), "editor"))
+	must.OK(c, perms.Batch(ctx, c.root, func(root *perms.User) error {
 		return perms.Grant(ctx, root, perms.Privilege{To: perms.ToUser(cy), Action: "read", On: perms.Row("note", 1)})
 	}))
 	c.loads(false, false, ann)
 	c.loads(false, true, bo, inA)
 
-	c.ok(rbac.Assign(ctx, rootA, perms.ToGroup(rowperm.GroupUser), "editor"))
+	must.OK(c, rbac.Assign(ctx, rootA, perms.ToGroup(rowperm.GroupUser), "editor"))
 	c.loads(true, false, bo, inA)
 	c.loads(false, true, bo, inB)
 
-	c.ok(perms.RemoveMember(ctx, c.root, rowperm.GroupUser, bo))
+	must.OK(c, perms.RemoveMember(ctx, c.root, rowperm.GroupUser, bo))
 	c.loads(false, false, bo, inA)
 
 	must.Value(schema.Protect(ctx, c.db.DB, schema.Table{Name: "t_user"}))
 	root := must.Value(c.root.Reload(ctx))
 	c.db.Run(c, "INSERT INTO t_user (c_uid) VALUES (7)")
 	c.user(7)
-	c.ok(perms.SetKey(ctx, root, "t_user", 7, 8))
+	must.OK(c, perms.SetKey(ctx, root, "t_user", 7, 8))
 	_, err := c.engine.User(ctx, 7)
-	c.refused(rowperm.ErrUnknownUser, err)
+	must.Fail(c, err, rowperm.ErrUnknownUser)
 }
 
 func testCacheLoadInFlight(c cachedOffice) {
 	c.user(cy)
-	c.watched.afterRead = func() { c.ok(rbac.Revoke(c.Context(), c.root, perms.ToUser(ann), "editor")) }
+	c.watched.afterRead = func() { must.OK(c, rbac.Revoke(c.Context(), c.root, perms.ToUser(ann), "editor")) }
 	c.loads(true, false, ann)
 	c.loads(false, false, ann)
 }
@@ -205,7 +205,7 @@ func TestConcurrentCachedLoads(t *testing.T) {
 		defer done.Store(true)
 		for i := range 20 {
 			roles := []string{"editor"}[:i%2]
-			o.ok(rbac.Replace(ctx, o.root, perms.ToUser(ann), roles...))
+			must.OK(o, rbac.Replace(ctx, o.root, perms.ToUser(ann), roles...))
 			if editor, _ := c.load(ann); editor != (len(roles) > 0) {
 				o.Fatal("a load missed a change that this engine had committed")
 			}
@@ -227,13 +227,13 @@ func TestCacheOptions(t *testing.T) {
 		{perms.WithUserCache(time.Second), perms.WithExternalCache(external, secret[1:])},
 	} {
 		_, err := perms.Open(ctx, db.DB, options...)
-		o.refused(rowperm.ErrInvalid, err)
+		must.Fail(o, err, rowperm.ErrInvalid)
 	}
 	cached := must.Value(perms.Open(ctx, db.DB, perms.WithUserCache(time.Minute), perms.WithMaxAge(2*time.Minute)))
 	config := testdb.Postgres(t).Pool.Config().ConnConfig
-	o.refused(rowperm.ErrInvalid, engine.Listen(ctx, config, nil))
-	o.refused(rowperm.ErrInvalid, cached.Listen(ctx, config, nil))
-	o.refused(rowperm.ErrInvalid, cached.Listen(ctx, nil, nil))
+	must.Fail(o, engine.Listen(ctx, config, nil), rowperm.ErrInvalid)
+	must.Fail(o, cached.Listen(ctx, config, nil), rowperm.ErrInvalid)
+	must.Fail(o, cached.Listen(ctx, nil, nil), rowperm.ErrInvalid)
 }
 
 func BenchmarkCachedUser(b *testing.B) {

@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 )
 
 func (o *office) explains(user *perms.User, action string, on perms.Target, mentions string, causes ...string) {
 	o.Helper()
 	explanation, err := perms.Explain(o.Context(), user, action, on)
-	o.ok(err)
+	must.OK(o, err)
 	var got []string
 	for _, reason := range explanation.Reasons {
 		got = append(got, string(reason.Cause))
@@ -42,7 +43,7 @@ func TestExplainNamesTheCause(t *testing.T) {
 		o.explains(o.user(bo), "publish", note(2), `the rule "wrote" on "author" does not pass`, "rule", "no access")
 		o.explains(o.user(bo), "create", perms.Table("note"), "group:user", "grant")
 
-		o.ok(perms.Grant(o.Context(), o.root,
+		must.OK(o, perms.Grant(o.Context(), o.root,
 			perms.Privilege{To: perms.ToOwner(), Action: "write", On: note(1), Deny: true},
 			perms.Privilege{To: perms.ToUser(cy), Action: "write", On: note(1), Until: o.now.Add(time.Second)}))
 		o.db.Script(o, "INSERT INTO rowperm_bans (user_id) VALUES ('3')")
@@ -59,18 +60,18 @@ func TestWhoPagesAndKeepsToTheOrganisation(t *testing.T) {
 		var ids []string
 		for page := (perms.Page{Limit: 2}); ; {
 			audience, err := perms.Who(ctx, o.user(ann), "read", perms.Row("note", 2), page)
-			o.ok(err)
+			must.OK(o, err)
 			if ids, page.After = append(ids, audience.Items...), audience.Next; page.After == "" {
 				break
 			}
 		}
 		o.same(ids, "1", "2", "3")
 		_, err := perms.Who(ctx, o.user(bo), "read", perms.Row("note", 2), perms.Page{})
-		o.refused(rowperm.ErrForbidden, err)
+		must.Fail(o, err, rowperm.ErrForbidden)
 
 		o.assign("user:2", "a", "rowperm.admin", "")
 		audience, err := perms.Who(ctx, o.user(ann, perms.InOrg("a")), "read", perms.Row("deal", 2), perms.Page{})
-		o.ok(err)
+		must.OK(o, err)
 		o.same(audience.Items, "2", "3")
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -15,27 +16,27 @@ func TestSharing(t *testing.T) {
 		ctx, loadedBefore := o.Context(), o.user(cy)
 		read := perms.Privilege{To: perms.ToUser(cy), Action: "read", On: perms.Row("note", 1), Until: o.now.Add(time.Second)}
 		publish := perms.Privilege{To: read.To, Action: "publish", On: read.On}
-		o.refused(rowperm.ErrNotFound, perms.Grant(ctx, o.user(bo), read))
-		o.refused(rowperm.ErrForbidden, perms.Grant(ctx, o.user(ann), read, publish))
+		must.Fail(o, perms.Grant(ctx, o.user(bo), read), rowperm.ErrNotFound)
+		must.Fail(o, perms.Grant(ctx, o.user(ann), read, publish), rowperm.ErrForbidden)
 		o.can(false, loadedBefore, "read", "note", 1)
 
-		o.ok(perms.Grant(ctx, o.user(ann), read))
+		must.OK(o, perms.Grant(ctx, o.user(ann), read))
 		o.can(true, loadedBefore, "read", "note", 1)
-		o.refused(rowperm.ErrForbidden, perms.Grant(ctx, o.user(cy), perms.Privilege{To: perms.ToUser(bo), Action: "read", On: read.On}))
+		must.Fail(o, perms.Grant(ctx, o.user(cy), perms.Privilege{To: perms.ToUser(bo), Action: "read", On: read.On}), rowperm.ErrForbidden)
 		o.now = o.now.Add(time.Second)
 		o.can(false, loadedBefore, "read", "note", 1)
 
 		read.Until = time.Time{}
-		o.ok(perms.Grant(ctx, o.user(ann), read, read))
+		must.OK(o, perms.Grant(ctx, o.user(ann), read, read))
 		o.can(true, loadedBefore, "read", "note", 1)
-		o.ok(perms.Revoke(ctx, o.user(ann), read))
+		must.OK(o, perms.Revoke(ctx, o.user(ann), read))
 		o.can(false, loadedBefore, "read", "note", 1)
-		o.refused(rowperm.ErrNotFound, perms.Revoke(ctx, o.user(ann), read))
+		must.Fail(o, perms.Revoke(ctx, o.user(ann), read), rowperm.ErrNotFound)
 
 		deny := perms.Privilege{To: perms.ToOther(), Action: "read", On: perms.Row("note", 3), Deny: true}
-		o.refused(rowperm.ErrForbidden, perms.Grant(ctx, o.user(ann), deny))
-		o.ok(perms.Grant(ctx, o.root, deny))
-		o.refused(rowperm.ErrForbidden, perms.Revoke(ctx, o.user(ann), deny))
+		must.Fail(o, perms.Grant(ctx, o.user(ann), deny), rowperm.ErrForbidden)
+		must.OK(o, perms.Grant(ctx, o.root, deny))
+		must.Fail(o, perms.Revoke(ctx, o.user(ann), deny), rowperm.ErrForbidden)
 		o.can(false, o.user(ann), "read", "note", 3)
 		o.can(true, o.user(1), "read", "note", 3)
 	})
@@ -76,15 +77,15 @@ func TestAnAdministratorHandsOutOnlyWhatTheyHave(t *testing.T) {
 		write := perms.Privilege{To: read.To, Action: "write", On: read.On}
 
 		admin := o.user(bo, inA)
-		o.refused(rowperm.ErrForbidden, perms.Grant(ctx, o.user(bo, perms.InOrg("b")), read))
-		o.refused(rowperm.ErrForbidden, perms.Grant(ctx, o.user(bo), read))
-		o.refused(rowperm.ErrForbidden, perms.Grant(ctx, admin, write))
-		o.ok(perms.Grant(ctx, admin, read))
+		must.Fail(o, perms.Grant(ctx, o.user(bo, perms.InOrg("b")), read), rowperm.ErrForbidden)
+		must.Fail(o, perms.Grant(ctx, o.user(bo), read), rowperm.ErrForbidden)
+		must.Fail(o, perms.Grant(ctx, admin, write), rowperm.ErrForbidden)
+		must.OK(o, perms.Grant(ctx, admin, read))
 		o.can(true, o.user(cy, inA), "read", "deal", 1)
 		o.can(false, o.user(cy, perms.InOrg("b")), "read", "deal", 1)
 
 		o.db.Script(o, "DELETE FROM rowperm_assignments")
-		o.refused(rowperm.ErrForbidden, perms.Revoke(ctx, admin, read))
+		must.Fail(o, perms.Revoke(ctx, admin, read), rowperm.ErrForbidden)
 	})
 }
 
@@ -93,18 +94,18 @@ func TestABatchCommitsAsOne(t *testing.T) {
 		ctx, failure := o.Context(), errors.New("changed my mind")
 		var kept *perms.User
 		for _, outcome := range []error{failure, nil} {
-			o.refused(outcome, perms.Batch(ctx, o.root, func(root *perms.User) error {
+			must.Fail(o, perms.Batch(ctx, o.root, func(root *perms.User) error {
 				kept = root
 				team, err := perms.CreateGroup(ctx, root, "team")
-				o.ok(err)
-				o.ok(perms.AddMember(ctx, root, team, cy))
-				o.refused(rowperm.ErrUnknownUser, perms.AddMember(ctx, root, team, 99))
-				o.ok(perms.Grant(ctx, root, perms.Privilege{To: perms.ToGroup(team), Action: "read", On: perms.EveryRow("note")}))
+				must.OK(o, err)
+				must.OK(o, perms.AddMember(ctx, root, team, cy))
+				must.Fail(o, perms.AddMember(ctx, root, team, 99), rowperm.ErrUnknownUser)
+				must.OK(o, perms.Grant(ctx, root, perms.Privilege{To: perms.ToGroup(team), Action: "read", On: perms.EveryRow("note")}))
 				return outcome
-			}))
+			}), outcome)
 			o.can(outcome == nil, o.user(cy), "read", "note", 4)
 		}
-		o.refused(rowperm.ErrInvalid, perms.Chmod(ctx, kept, "note", 1, 0))
+		must.Fail(o, perms.Chmod(ctx, kept, "note", 1, 0), rowperm.ErrInvalid)
 	})
 }
 
@@ -117,7 +118,7 @@ func TestACL(t *testing.T) {
 		o.grant(perms.ToUser(cy), "read", perms.Row("note", 4))
 
 		entries, err := perms.ACL(o.Context(), o.user(ann), perms.Row("note", 2))
-		o.ok(err)
+		must.OK(o, err)
 		var lines []string
 		for _, e := range entries {
 			lines = append(lines, fmt.Sprintf("%s %s %s", e.To, e.Action, e.On))
@@ -127,7 +128,7 @@ func TestACL(t *testing.T) {
 			perms.Row("note", 2): rowperm.ErrForbidden, perms.Row("note", 1): rowperm.ErrNotFound, perms.EveryRow("note"): rowperm.ErrForbidden,
 		} {
 			_, err := perms.ACL(o.Context(), o.user(cy), on)
-			o.refused(want, err)
+			must.Fail(o, err, want)
 		}
 	})
 }

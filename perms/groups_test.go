@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -11,27 +12,27 @@ func TestStoredGroups(t *testing.T) {
 	eachOffice(t, func(o *office) {
 		ctx := o.Context()
 		team, err := perms.CreateGroup(ctx, o.root, "team")
-		o.ok(err)
+		must.OK(o, err)
 		for name, want := range map[string]error{"team": rowperm.ErrConflict, "12": rowperm.ErrInvalid, "a,b": rowperm.ErrInvalid, "": rowperm.ErrInvalid} {
 			_, err := perms.CreateGroup(ctx, o.root, name)
-			o.refused(want, err)
+			must.Fail(o, err, want)
 		}
 		o.grant(perms.ToGroup(team), "read", perms.Row("note", 4))
-		o.refused(rowperm.ErrForbidden, perms.AddMember(ctx, o.user(cy), team, cy))
+		must.Fail(o, perms.AddMember(ctx, o.user(cy), team, cy), rowperm.ErrForbidden)
 		for _, id := range []int{cy, ann, cy} {
-			o.ok(perms.AddMember(ctx, o.root, team, id))
+			must.OK(o, perms.AddMember(ctx, o.root, team, id))
 		}
-		o.ok(perms.RenameGroup(ctx, o.root, team, "crew"))
+		must.OK(o, perms.RenameGroup(ctx, o.root, team, "crew"))
 		o.can(true, o.user(cy), "read", "note", 4)
 		page, err := perms.Members(ctx, o.root, team, perms.Page{Limit: 1})
-		o.ok(err)
+		must.OK(o, err)
 		rest, err := perms.Members(ctx, o.root, team, perms.Page{After: page.Next})
-		o.ok(err)
+		must.OK(o, err)
 		o.same(append(append(page.Items, rest.Items...), rest.Next), "2", "4", "")
 
-		o.ok(perms.RemoveMember(ctx, o.root, team, ann))
-		o.refused(rowperm.ErrNotFound, perms.RemoveMember(ctx, o.root, team, ann))
-		o.ok(perms.RemoveGroup(ctx, o.root, team))
+		must.OK(o, perms.RemoveMember(ctx, o.root, team, ann))
+		must.Fail(o, perms.RemoveMember(ctx, o.root, team, ann), rowperm.ErrNotFound)
+		must.OK(o, perms.RemoveGroup(ctx, o.root, team))
 		o.can(false, o.user(cy), "read", "note", 4)
 		if again, err := perms.CreateGroup(ctx, o.root, "crew"); err != nil || again == team {
 			o.Errorf("got %d, %v; want a new ID", again, err)
@@ -43,20 +44,20 @@ func TestMaskGroups(t *testing.T) {
 	eachOffice(t, func(o *office) {
 		const top rowperm.Group = 1 << 31
 		ctx := o.Context()
-		o.refused(rowperm.ErrConflict, perms.CreateMaskGroup(ctx, o.root, "staff", rowperm.GroupUser))
-		o.refused(rowperm.ErrInvalid, perms.CreateMaskGroup(ctx, o.root, "staff", 48))
-		o.ok(perms.CreateMaskGroup(ctx, o.root, "top", top))
-		o.ok(perms.AddMember(ctx, o.root, top, cy))
-		o.ok(perms.Chgrp(ctx, o.root, "note", 2, top))
+		must.Fail(o, perms.CreateMaskGroup(ctx, o.root, "staff", rowperm.GroupUser), rowperm.ErrConflict)
+		must.Fail(o, perms.CreateMaskGroup(ctx, o.root, "staff", 48), rowperm.ErrInvalid)
+		must.OK(o, perms.CreateMaskGroup(ctx, o.root, "top", top))
+		must.OK(o, perms.AddMember(ctx, o.root, top, cy))
+		must.OK(o, perms.Chgrp(ctx, o.root, "note", 2, top))
 		o.can(true, o.user(cy), "read", "note", 2)
 		members, err := perms.Members(ctx, o.root, top, perms.Page{})
-		o.ok(err)
+		must.OK(o, err)
 		o.same(members.Items, "4")
 
-		o.refused(rowperm.ErrConflict, perms.RemoveGroup(ctx, o.root, top))
-		o.refused(rowperm.ErrInvalid, perms.RemoveGroup(ctx, o.root, rowperm.GroupRoot))
-		o.ok(perms.Chgrp(ctx, o.root, "note", 2, rowperm.GroupUser))
-		o.ok(perms.RemoveGroup(ctx, o.root, top))
+		must.Fail(o, perms.RemoveGroup(ctx, o.root, top), rowperm.ErrConflict)
+		must.Fail(o, perms.RemoveGroup(ctx, o.root, rowperm.GroupRoot), rowperm.ErrInvalid)
+		must.OK(o, perms.Chgrp(ctx, o.root, "note", 2, rowperm.GroupUser))
+		must.OK(o, perms.RemoveGroup(ctx, o.root, top))
 		o.same(o.db.Strings(o, "SELECT c_group_memberships FROM t_user WHERE c_uid = 4"), "0")
 	})
 }
@@ -67,22 +68,22 @@ func TestAnAdministratorManagesOnlyTheirOwnGroups(t *testing.T) {
 		o.assign("user:3", "a", "rowperm.admin", "")
 		admin := o.user(bo, perms.InOrg("a"))
 		own, err := perms.CreateGroup(ctx, admin, "team")
-		o.ok(err)
+		must.OK(o, err)
 		foreign, err := perms.CreateGroup(ctx, o.user(1, perms.InOrg("b")), "team")
-		o.ok(err)
-		o.ok(perms.AddMember(ctx, admin, own, cy))
-		o.refused(rowperm.ErrUnknownGroup, perms.AddMember(ctx, admin, foreign, bo))
-		o.refused(rowperm.ErrForbidden, perms.AddMember(ctx, admin, rowperm.GroupRoot, bo))
+		must.OK(o, err)
+		must.OK(o, perms.AddMember(ctx, admin, own, cy))
+		must.Fail(o, perms.AddMember(ctx, admin, foreign, bo), rowperm.ErrUnknownGroup)
+		must.Fail(o, perms.AddMember(ctx, admin, rowperm.GroupRoot, bo), rowperm.ErrForbidden)
 		if !o.user(cy, perms.InOrg("a")).BelongsToOrg() || len(o.user(cy, perms.InOrg("b")).Groups()) > 0 {
 			o.Error("the membership should count in its own organisation only")
 		}
 
 		rootInA := o.user(1, perms.InOrg("a"))
-		o.ok(perms.Grant(ctx, rootInA,
+		must.OK(o, perms.Grant(ctx, rootInA,
 			perms.Privilege{To: perms.ToGroup(own), Action: "delete", On: perms.EveryRow("deal")},
 			perms.Privilege{To: perms.ToGroup(own), Action: "write", On: perms.EveryRow("deal"), Deny: true}))
-		o.refused(rowperm.ErrForbidden, perms.AddMember(ctx, admin, own, bo))
-		o.refused(rowperm.ErrForbidden, perms.RemoveMember(ctx, admin, own, cy))
+		must.Fail(o, perms.AddMember(ctx, admin, own, bo), rowperm.ErrForbidden)
+		must.Fail(o, perms.RemoveMember(ctx, admin, own, cy), rowperm.ErrForbidden)
 	})
 }
 
@@ -92,12 +93,12 @@ func TestAnAdministratorCannotLeaveAGroupToShedADeny(t *testing.T) {
 		o.assign("user:3", "a", "rowperm.admin", "")
 		o.grant(perms.ToUser(bo), "read", perms.EveryRow("deal"))
 		conflicted, err := perms.CreateGroup(ctx, o.user(1, inA), "conflicted")
-		o.ok(err)
-		o.ok(perms.AddMember(ctx, o.root, conflicted, bo))
-		o.ok(perms.Grant(ctx, o.user(1, inA), perms.Privilege{To: perms.ToGroup(conflicted), Action: "read", On: perms.Row("deal", 1), Deny: true}))
+		must.OK(o, err)
+		must.OK(o, perms.AddMember(ctx, o.root, conflicted, bo))
+		must.OK(o, perms.Grant(ctx, o.user(1, inA), perms.Privilege{To: perms.ToGroup(conflicted), Action: "read", On: perms.Row("deal", 1), Deny: true}))
 
-		o.refused(rowperm.ErrForbidden, perms.RemoveMember(ctx, o.user(bo, inA), conflicted, bo))
-		o.refused(rowperm.ErrForbidden, perms.RemoveGroup(ctx, o.user(bo, inA), conflicted))
+		must.Fail(o, perms.RemoveMember(ctx, o.user(bo, inA), conflicted, bo), rowperm.ErrForbidden)
+		must.Fail(o, perms.RemoveGroup(ctx, o.user(bo, inA), conflicted), rowperm.ErrForbidden)
 		o.can(false, o.user(bo, inA), "read", "deal", 1)
 	})
 }

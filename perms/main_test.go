@@ -1,7 +1,6 @@
 package perms_test
 
 import (
-	"errors"
 	"slices"
 	"testing"
 	"time"
@@ -61,31 +60,17 @@ func eachOffice(t *testing.T, test func(o *office), options ...perms.Option) {
 		ctx := t.Context()
 		var err error
 		o.engine, err = perms.Open(ctx, db.DB, append(slices.Clone(options), perms.WithClock(func() time.Time { return o.now }))...)
-		o.ok(err)
+		must.OK(o, err)
 		o.root, err = o.engine.Superuser(ctx, "test")
-		o.ok(err)
+		must.OK(o, err)
 		test(o)
 	})
-}
-
-func (o *office) ok(err error) {
-	o.Helper()
-	if err != nil {
-		o.Fatal(err)
-	}
-}
-
-func (o *office) refused(want, err error) {
-	o.Helper()
-	if !errors.Is(err, want) {
-		o.Errorf("got %v, want %v", err, want)
-	}
 }
 
 func (o *office) user(id int, options ...perms.UserOption) *perms.User {
 	o.Helper()
 	user, err := o.engine.User(o.Context(), id, options...)
-	o.ok(err)
+	must.OK(o, err)
 	return user
 }
 
@@ -105,7 +90,7 @@ func (o *office) same(got []string, want ...string) {
 
 func (o *office) grant(to perms.Subject, action string, on perms.Target) {
 	o.Helper()
-	o.ok(perms.Grant(o.Context(), o.root, perms.Privilege{To: to, Action: action, On: on}))
+	must.OK(o, perms.Grant(o.Context(), o.root, perms.Privilege{To: to, Action: action, On: on}))
 }
 
 // assign gives a user an item, which is made if it is missing.

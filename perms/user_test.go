@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -16,21 +17,21 @@ func TestLoadingUsers(t *testing.T) {
 	eachOffice(t, func(o *office) {
 		ctx := o.Context()
 		users, err := perms.Users(ctx, o.engine, []int{bo, ann, bo})
-		o.ok(err)
+		must.OK(o, err)
 		o.same([]string{users[0].Username(), users[1].Username(), users[2].ID()}, "bo", "ann", "3")
 		_, err = perms.Users(ctx, o.engine, []int{ann, 99})
-		o.refused(rowperm.ErrUnknownUser, err)
+		must.Fail(o, err, rowperm.ErrUnknownUser)
 		for _, org := range []string{"", "c", "A", "a "} {
 			_, err = o.engine.User(ctx, ann, perms.InOrg(org))
-			o.refused(rowperm.ErrUnknownOrg, err)
+			must.Fail(o, err, rowperm.ErrUnknownOrg)
 		}
 
 		o.db.Script(o, "INSERT INTO t_user VALUES (5, '2', -1, 0)")
 		_, err = o.engine.User(ctx, 5)
-		o.refused(rowperm.ErrInvalid, err)
+		must.Fail(o, err, rowperm.ErrInvalid)
 		for name, want := range map[string]error{"bo": nil, "3": nil, "BO": rowperm.ErrUnknownUser, "2": rowperm.ErrInvalid} {
 			id, err := o.engine.FindUser(ctx, name)
-			if o.refused(want, err); err == nil && id != "3" {
+			if must.Fail(o, err, want); err == nil && id != "3" {
 				o.Errorf("%s is user %s", name, id)
 			}
 		}
@@ -38,10 +39,10 @@ func TestLoadingUsers(t *testing.T) {
 		old := o.user(ann)
 		o.now = o.now.Add(time.Minute + time.Second)
 		_, err = perms.Can(old, "read", "note", 1)
-		o.refused(rowperm.ErrStale, err)
-		o.refused(rowperm.ErrStale, perms.Chmod(ctx, old, "note", 1, 0))
+		must.Fail(o, err, rowperm.ErrStale)
+		must.Fail(o, perms.Chmod(ctx, old, "note", 1, 0), rowperm.ErrStale)
 		fresh, err := old.Reload(ctx)
-		o.ok(err)
+		must.OK(o, err)
 		o.can(true, fresh, "read", "note", 1)
 	})
 }
@@ -50,12 +51,12 @@ func TestTheEngineFollowsANewUsersTable(t *testing.T) {
 	eachOffice(t, func(o *office) {
 		o.db.Script(o, "CREATE TABLE people (login VARCHAR(20) PRIMARY KEY); INSERT INTO people VALUES ('ann')")
 		_, err := schema.RegisterUsers(o.Context(), o.db.DB, schema.Users{Table: "people"})
-		o.ok(err)
+		must.OK(o, err)
 		_, err = o.engine.User(o.Context(), "ann")
-		o.ok(err)
+		must.OK(o, err)
 		for _, id := range []string{"2", "ANN", "ann "} {
 			_, err = o.engine.User(o.Context(), id)
-			o.refused(rowperm.ErrUnknownUser, err)
+			must.Fail(o, err, rowperm.ErrUnknownUser)
 		}
 	})
 }
@@ -72,18 +73,18 @@ func TestOutsideSources(t *testing.T) {
 		ctx := o.Context()
 		o.can(true, o.user(cy), "read", "note", 2)
 		_, err := o.engine.User(ctx, bo)
-		o.refused(unreachable, err)
+		must.Fail(o, err, unreachable)
 		for want, outside := range map[error]perms.Outside{
 			rowperm.ErrForbidden: {Groups: []string{"root"}}, rowperm.ErrUnknownGroup: {Groups: []string{"x"}}, rowperm.ErrUnknownItem: {Roles: []string{"x"}},
 		} {
 			_, err := o.engine.User(ctx, cy, perms.From(outside))
-			o.refused(want, err)
+			must.Fail(o, err, want)
 		}
 
 		inA := o.user(cy, perms.InOrg("a"), perms.From(perms.Outside{Roles: []string{"rowperm.admin"}}))
 		for org, want := range map[string]bool{"a": true, "b": false} {
 			reloaded, err := inA.Reload(ctx, perms.InOrg(org))
-			o.ok(err)
+			must.OK(o, err)
 			if held, err := reloaded.Has("rowperm.admin", nil); err != nil || held != want {
 				o.Errorf("in %s: %v, %v", org, held, err)
 			}
@@ -94,7 +95,7 @@ func TestOutsideSources(t *testing.T) {
 func TestASQLRuleComparesNumbersAsNumbers(t *testing.T) {
 	eachOffice(t, func(o *office) {
 		_, err := schema.RegisterUsers(o.Context(), o.db.DB, schema.Users{Table: "t_user", Attributes: []string{"c_level"}})
-		o.ok(err)
+		must.OK(o, err)
 		o.db.Run(o, "INSERT INTO rowperm_rules (name, definition) VALUES ('senior', ?)", `{"kind":"sql","sql":"{user.c_level} >= 5"}`)
 		for _, id := range []int{ann, bo, cy} {
 			o.assign(fmt.Sprint("user:", id), "", "cleared", "senior")
@@ -113,18 +114,18 @@ func TestARuleWithoutASQLFormNeverAllows(t *testing.T) {
 		o.grant(perms.ToRole("guesser"), "write", perms.EveryRow("note"))
 		o.grant(perms.ToRole("guesser"), "read", perms.Row("note", 1))
 		o.grant(perms.ToRole("guesser"), "create", perms.Table("note"))
-		o.ok(perms.Grant(o.Context(), o.root, perms.Privilege{To: perms.ToRole("guesser"), Action: "read", On: perms.Row("note", 3), Deny: true}))
+		must.OK(o, perms.Grant(o.Context(), o.root, perms.Privilege{To: perms.ToRole("guesser"), Action: "read", On: perms.Row("note", 3), Deny: true}))
 
 		user := o.user(cy)
 		_, err := perms.Can(user, "write", "note", 1)
-		o.refused(rowperm.ErrRule, err)
+		must.Fail(o, err, rowperm.ErrRule)
 		o.can(false, user, "read", "note", 1)
 		o.can(false, user, "read", "note", 3)
 		actions, err := perms.TableActions(user, "note")
-		o.ok(err)
+		must.OK(o, err)
 		o.same(actions, "create")
 		audience, err := perms.Who(o.Context(), o.root, "write", perms.Row("note", 1), perms.Page{})
-		o.ok(err)
+		must.OK(o, err)
 		o.same(append(audience.Items, audience.Undecided...), "1", "2", "4")
 	}, perms.WithRule("go", func(*perms.User, string, perms.Params) (bool, error) { return true, nil }))
 }

@@ -90,7 +90,7 @@ func TestFailedApplyChangesNothingAndCanBeRepeated(t *testing.T) {
 		obstacle := "CREATE UNIQUE INDEX obstacle ON rowperm_table_grants (table_name)"
 		db.Run(t, obstacle)
 		_, err := policy.Apply(t.Context(), s.root, parse(t, newsPolicy))
-		wantError(t, err, rowperm.ErrDatabase, "")
+		must.Fail(t, err, rowperm.ErrDatabase)
 		if db.Dialect() == sqldb.MySQL {
 			wantText(t, db.Strings(t, "SELECT (SELECT COUNT(*) FROM rowperm_tables), (SELECT COUNT(*) FROM rowperm_items)")[0], "0|1")
 			db.Run(t, "DROP INDEX obstacle ON rowperm_table_grants")
@@ -116,11 +116,11 @@ func TestOnlyRoot(t *testing.T) {
 		_, applyErr := policy.Apply(t.Context(), user, file)
 		_, testErr := policy.Test(t.Context(), user, file)
 		for _, err := range []error{exportErr, planErr, applyErr, testErr} {
-			wantError(t, err, kind, "")
+			must.Fail(t, err, kind)
 		}
 	}
 	_, err = policy.Apply(t.Context(), s.root, &policy.File{}, policy.Prune())
-	wantError(t, err, rowperm.ErrInvalid, "policy.Parse")
+	must.Fail(t, err, rowperm.ErrInvalid, "policy.Parse")
 }
 
 func TestPlanRefusals(t *testing.T) {
@@ -163,7 +163,7 @@ func TestPlanRefusals(t *testing.T) {
 		{"groups: [night]", rowperm.ErrConflict, `"acme"`},
 	} {
 		_, err := policy.Plan(t.Context(), s.root, parse(t, "version: 1\n"+c.body))
-		wantError(t, err, c.kind, c.want)
+		must.Fail(t, err, c.kind, c.want)
 	}
 }
 

@@ -2,7 +2,6 @@ package policy_test
 
 import (
 	_ "embed"
-	"errors"
 	"strings"
 	"testing"
 
@@ -22,13 +21,6 @@ var (
 	//go:embed testdata/news.yaml
 	newsPolicy string
 )
-
-func wantError(t *testing.T, err, kind error, text string) {
-	t.Helper()
-	if !errors.Is(err, kind) || !strings.Contains(err.Error(), text) {
-		t.Errorf("got %v\nwant %v with %q", err, kind, text)
-	}
-}
 
 func wantText(t *testing.T, got, want string) {
 	t.Helper()

@@ -8,6 +8,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/policy"
 )
@@ -26,7 +27,7 @@ func TestErrorsGiveLineAndCause(t *testing.T) {
 		"verison: 1":              `did you mean "version"`,
 		"future: x\nversion: 2\n": `p.yaml:2: this release reads version 1 of the format, not "2"`,
 	} {
-		wantError(t, parseError(text), rowperm.ErrInvalid, want)
+		must.Fail(t, parseError(text), rowperm.ErrInvalid, want)
 	}
 	for body, want := range map[string]string{
 		"---\nversion: 1":                                      "p.yaml:2: a second document",
@@ -72,7 +73,7 @@ func TestErrorsGiveLineAndCause(t *testing.T) {
 		"tests: {user: a, can: b}":                             "need a table",
 		"tests: {user: a, can: [], table: b}":                  "something to check",
 	} {
-		wantError(t, parseError("version: 1\n"+body), rowperm.ErrInvalid, want)
+		must.Fail(t, parseError("version: 1\n"+body), rowperm.ErrInvalid, want)
 	}
 }
 
@@ -90,7 +91,7 @@ func TestLimits(t *testing.T) {
 		{"version: 1\nroles: {a: {data: " + strings.Repeat("x", 64<<10+1) + "}}", "65536 bytes"},
 		{strings.Repeat("#", 16<<20+1), "16 MiB"},
 	} {
-		wantError(t, parseError(c[0]), rowperm.ErrLimit, c[1])
+		must.Fail(t, parseError(c[0]), rowperm.ErrLimit, c[1])
 	}
 }
 
@@ -118,7 +119,7 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 	for _, variant := range []string{"\ufeff" + newsPolicy, string(notepad), strings.ReplaceAll(newsPolicy, "\n", " \t \n")} {
 		wantText(t, s.plan(variant).String(), want)
 	}
-	wantError(t, parseError(strings.ReplaceAll(newsPolicy, "é", "\xe9")), rowperm.ErrInvalid, "p.yaml:23: the byte 0xe9 is not UTF-8")
+	must.Fail(t, parseError(strings.ReplaceAll(newsPolicy, "é", "\xe9")), rowperm.ErrInvalid, "p.yaml:23: the byte 0xe9 is not UTF-8")
 }
 
 func FuzzParse(f *testing.F) {

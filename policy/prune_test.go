@@ -104,7 +104,7 @@ func TestPruneStopsAtWhatIsInUse(t *testing.T) {
 		must.OK(t, use(s))
 		before := s.export()
 		_, err := policy.Apply(ctx, s.root, parse(t, smallPolicy), policy.Prune())
-		wantError(t, err, rowperm.ErrConflict, blocked)
+		must.Fail(t, err, rowperm.ErrConflict, blocked)
 		wantText(t, s.export(), before)
 	}
 }
@@ -115,6 +115,6 @@ func TestPruneNeedsTheFileToDefineWhatItUses(t *testing.T) {
 	for _, more := range []string{"      - {allow: read, to: role:editor}", "      - {allow: publish, to: other}", "    defaults: {status: archived}"} {
 		s.plan(smallPolicy + more)
 		_, err := policy.Plan(t.Context(), s.root, parse(t, smallPolicy+more), policy.Prune())
-		wantError(t, err, rowperm.ErrConflict, "p.yaml:19")
+		must.Fail(t, err, rowperm.ErrConflict, "p.yaml:19")
 	}
 }

@@ -41,15 +41,15 @@ func TestPgxHandle(t *testing.T) {
 		rows, _ = db.Query(ctx, listParents)
 		parents, err = pgx.CollectRows(rows, pgx.RowToStructByName[parent])
 		wantAnnsParents(t, parents, err)
-		wantIs(t, db.QueryRow(ctx, "SELECT 1 FROM t_parent WHERE c_uid = @id", pgx.NamedArgs{"id": hidden}).Scan(nil), pgx.ErrNoRows)
+		must.Fail(t, db.QueryRow(ctx, "SELECT 1 FROM t_parent WHERE c_uid = @id", pgx.NamedArgs{"id": hidden}).Scan(nil), pgx.ErrNoRows)
 	})
 	t.Run("errors", func(t *testing.T) {
 		rows, _ := db.Query(t.Context(), listParents)
 		_, err := pgx.CollectRows(rows, pgx.RowToStructByName[parent])
-		wantIs(t, err, rowperm.ErrNoUser)
-		wantIs(t, db.QueryRow(ctx, "SELECT * FROM v_parent").Scan(), rowperm.ErrRefused)
+		must.Fail(t, err, rowperm.ErrNoUser)
+		must.Fail(t, db.QueryRow(ctx, "SELECT * FROM v_parent").Scan(), rowperm.ErrRefused)
 		_, err = db.Exec(ctx, "SELECT 1", replaceWith("DELETE FROM t_parent"))
-		wantIs(t, err, rowperm.ErrRefused)
+		must.Fail(t, err, rowperm.ErrRefused)
 		var count int
 		if err := db.QueryRow(query.Unguarded(t.Context()), "SELECT count(*) FROM v_parent").Scan(&count); err != nil || count != 5 {
 			t.Errorf("unguarded: got %d, %v", count, err)
@@ -65,7 +65,7 @@ func TestPgxHandle(t *testing.T) {
 			t.Errorf("got %v, %v", tag, err)
 		}
 		_, err = nested.Prepare(ctx, "all", listParents)
-		wantIs(t, err, rowperm.ErrRefused)
+		must.Fail(t, err, rowperm.ErrRefused)
 	})
 	t.Run("batches", func(t *testing.T) {
 		var batch pgx.Batch
@@ -78,7 +78,7 @@ func TestPgxHandle(t *testing.T) {
 			t.Errorf("got %d, %v", updated, err)
 		}
 		batch.Queue("TRUNCATE t_parent")
-		wantIs(t, db.SendBatch(ctx, &batch).Close(), rowperm.ErrRefused)
+		must.Fail(t, db.SendBatch(ctx, &batch).Close(), rowperm.ErrRefused)
 	})
 	t.Run("copy", func(t *testing.T) {
 		const count, copies = 2001, "SELECT count(*) FROM t_parent WHERE c_uid >= 100 AND c_owner = 2"
@@ -91,7 +91,7 @@ func TestPgxHandle(t *testing.T) {
 			}))
 		}
 		_, err := copyOwnedBy(bo)
-		wantIs(t, err, rowperm.ErrForbidden)
+		must.Fail(t, err, rowperm.ErrForbidden)
 		wantStored(t, w, copies, "0")
 		if copied, err := copyOwnedBy(ann); err != nil || copied != count {
 			t.Errorf("got %d, %v", copied, err)
@@ -121,12 +121,12 @@ func TestStdHandle(t *testing.T) {
 		}
 		wantAnnsParents(t, parents, rows.Err())
 		var name string
-		wantIs(t, db.QueryRowContext(ctx, "SELECT name FROM t_parent WHERE c_uid = ?", hidden).Scan(&name), sql.ErrNoRows)
-		wantIs(t, db.QueryRowContext(t.Context(), listParents).Scan(&name), rowperm.ErrNoUser)
-		wantIs(t, db.QueryRowContext(ctx, "SELECT name FROM v_parent").Err(), rowperm.ErrRefused)
+		must.Fail(t, db.QueryRowContext(ctx, "SELECT name FROM t_parent WHERE c_uid = ?", hidden).Scan(&name), sql.ErrNoRows)
+		must.Fail(t, db.QueryRowContext(t.Context(), listParents).Scan(&name), rowperm.ErrNoUser)
+		must.Fail(t, db.QueryRowContext(ctx, "SELECT name FROM v_parent").Err(), rowperm.ErrRefused)
 		must.OK(t, db.QueryRowContext(query.Unguarded(ctx), "SELECT name FROM v_parent WHERE c_uid = 3").Scan(&name))
 		_, err = db.PrepareContext(ctx, listParents) //nolint:sqlclosecheck // It is refused.
-		wantIs(t, err, rowperm.ErrRefused)
+		must.Fail(t, err, rowperm.ErrRefused)
 
 		tx, err := db.BeginTx(ctx, nil)
 		must.OK(t, err)

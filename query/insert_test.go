@@ -133,7 +133,7 @@ func TestKeysRepeatAcrossOrganisations(t *testing.T) {
 		wantRows(t, query.Raw(w.user(t, bo, perms.InOrg("A")), notes), "A|new")
 		wantRows(t, query.Raw(w.user(t, bo, perms.InOrg("B")), notes))
 
-		wantIs(t, query.Delete(ctx, w.user(t, root), "t_note", 1), rowperm.ErrInvalid)
+		must.Fail(t, query.Delete(ctx, w.user(t, root), "t_note", 1), rowperm.ErrInvalid)
 		must.OK(t, query.Delete(ctx, inA, "t_note", 1))
 		wantRows(t, query.Raw(w.user(t, root), notes), "B|old")
 	})

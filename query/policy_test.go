@@ -62,7 +62,7 @@ func TestRulesKeepTheirMeaning(t *testing.T) {
 		wantRows(t, query.Raw(user, "WITH t_lookup (c_uid) AS (SELECT 5) SELECT c_uid FROM t_parent"), "1", "2", "3", "4")
 		wantError(t, query.Raw(user, "UPDATE t_parent AS k SET name = 'x'"), rowperm.ErrRefused, "another alias")
 		_, _, err := query.Condition(user, "read", "t_parent").As("k").ToSql()
-		wantIs(t, err, rowperm.ErrRefused)
+		must.Fail(t, err, rowperm.ErrRefused)
 
 		if w.Dialect() == sqldb.MySQL {
 			const upsert = "INSERT INTO t_parent (c_uid) VALUES (3) ON DUPLICATE KEY UPDATE "
@@ -84,9 +84,9 @@ func TestTextKeysAreExact(t *testing.T) {
 		user := w.user(t, ann)
 
 		wantAffected(t, query.Raw(user, "INSERT INTO t_page (slug) VALUES (?)", "home"), 1)
-		wantIs(t, query.Delete(ctx, user, "t_page", "HOME"), rowperm.ErrNotFound)
-		wantIs(t, query.Update(ctx, user, "t_page", "home ", query.Columns{"body": "x"}), rowperm.ErrNotFound)
-		wantIs(t, query.Update(ctx, user, "t_page", "home", query.Columns{"author": bo}), rowperm.ErrRefused)
+		must.Fail(t, query.Delete(ctx, user, "t_page", "HOME"), rowperm.ErrNotFound)
+		must.Fail(t, query.Update(ctx, user, "t_page", "home ", query.Columns{"body": "x"}), rowperm.ErrNotFound)
+		must.Fail(t, query.Update(ctx, user, "t_page", "home", query.Columns{"author": bo}), rowperm.ErrRefused)
 		must.OK(t, query.Update(ctx, user, "t_page", "home", query.Columns{"body": "it's ?"}))
 		wantStored(t, w, "SELECT slug, author, body FROM t_page", "home|2|it's ?")
 	})

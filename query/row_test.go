@@ -26,14 +26,14 @@ func TestByID(t *testing.T) {
 		if name != "read-only" {
 			t.Errorf("got %q", name)
 		}
-		wantIs(t, query.Update(ctx, user, "t_parent", readOnly, rename), rowperm.ErrForbidden)
-		wantIs(t, query.Delete(ctx, user, "t_parent", readOnly), rowperm.ErrForbidden)
+		must.Fail(t, query.Update(ctx, user, "t_parent", readOnly, rename), rowperm.ErrForbidden)
+		must.Fail(t, query.Delete(ctx, user, "t_parent", readOnly), rowperm.ErrForbidden)
 		var messages []string
 		for _, id := range []int64{hidden, 99} {
-			wantIs(t, query.Get(ctx, user, "t_parent", id, into), rowperm.ErrNotFound)
-			wantIs(t, query.Update(ctx, user, "t_parent", id, rename), rowperm.ErrNotFound)
+			must.Fail(t, query.Get(ctx, user, "t_parent", id, into), rowperm.ErrNotFound)
+			must.Fail(t, query.Update(ctx, user, "t_parent", id, rename), rowperm.ErrNotFound)
 			err := query.Delete(ctx, user, "t_parent", id)
-			wantIs(t, err, rowperm.ErrNotFound)
+			must.Fail(t, err, rowperm.ErrNotFound)
 			messages = append(messages, strings.ReplaceAll(err.Error(), strconv.FormatInt(id, 10), "ID"))
 		}
 		if messages[0] != messages[1] {
@@ -46,12 +46,12 @@ func TestByID(t *testing.T) {
 		must.OK(t, query.Delete(ctx, user, "t_parent", writeOnly))
 		wantStored(t, w, "SELECT c_uid, name FROM t_parent", "1|new", "2|hers too", "3|hidden", "4|read-only")
 
-		wantIs(t, query.Update(ctx, user, "t_parent", anns, query.Columns{"c_owner": bo}), rowperm.ErrRefused)
-		wantIs(t, query.Update(ctx, user, "t_parent", anns, query.Columns{"n = 0, name": "x"}), rowperm.ErrDatabase)
-		wantIs(t, query.Update(ctx, user, "t_parent", anns, nil), rowperm.ErrInvalid)
-		wantIs(t, query.Delete(ctx, user, "t_parent", "1 OR 1"), rowperm.ErrInvalid)
-		wantIs(t, query.Delete(ctx, user, "t_missing", 1), rowperm.ErrUnknownTable)
-		wantIs(t, query.Delete(ctx, nil, "t_parent", 1), rowperm.ErrNoUser)
+		must.Fail(t, query.Update(ctx, user, "t_parent", anns, query.Columns{"c_owner": bo}), rowperm.ErrRefused)
+		must.Fail(t, query.Update(ctx, user, "t_parent", anns, query.Columns{"n = 0, name": "x"}), rowperm.ErrDatabase)
+		must.Fail(t, query.Update(ctx, user, "t_parent", anns, nil), rowperm.ErrInvalid)
+		must.Fail(t, query.Delete(ctx, user, "t_parent", "1 OR 1"), rowperm.ErrInvalid)
+		must.Fail(t, query.Delete(ctx, user, "t_missing", 1), rowperm.ErrUnknownTable)
+		must.Fail(t, query.Delete(ctx, nil, "t_parent", 1), rowperm.ErrNoUser)
 	})
 }
 
@@ -82,10 +82,10 @@ func TestOtherActions(t *testing.T) {
 		if count != 3 || err != nil || !slices.Equal(got, []int{3, 4}) {
 			t.Errorf("got %d, and %v, %v", count, got, err)
 		}
-		wantIs(t, query.Raw(user, "SELECT n FROM t_parent WHERE c_uid = ?", hidden).Scan(t.Context(), &count), rowperm.ErrNotFound)
-		wantIs(t, query.Raw(user, "SELECT 'text'").Scan(t.Context(), &count), rowperm.ErrDatabase)
+		must.Fail(t, query.Raw(user, "SELECT n FROM t_parent WHERE c_uid = ?", hidden).Scan(t.Context(), &count), rowperm.ErrNotFound)
+		must.Fail(t, query.Raw(user, "SELECT 'text'").Scan(t.Context(), &count), rowperm.ErrDatabase)
 		must.OK(t, query.Raw(user, "INSERT INTO t_parent (c_uid) VALUES (0) RETURNING c_owner").Scan(t.Context(), &count))
-		wantIs(t, query.Raw(user, "INSERT INTO t_parent (c_uid) VALUES (0) RETURNING c_owner").Scan(t.Context(), &count), rowperm.ErrDatabase)
+		must.Fail(t, query.Raw(user, "INSERT INTO t_parent (c_uid) VALUES (0) RETURNING c_owner").Scan(t.Context(), &count), rowperm.ErrDatabase)
 		wantStored(t, w, "SELECT c_owner FROM t_parent WHERE c_uid = 0", fmt.Sprint(count))
 
 		condition, args, err := query.Condition(user, "join", "t_parent").As("p").ToSql()
@@ -99,10 +99,10 @@ func TestOtherActions(t *testing.T) {
 			t.Errorf("got %v", got)
 		}
 		_, _, err = query.Condition(user, "create", "t_parent").ToSql()
-		wantIs(t, err, rowperm.ErrUnknownAction)
+		must.Fail(t, err, rowperm.ErrUnknownAction)
 		_, _, err = query.Condition(nil, "read", "t_parent").ToSql()
-		wantIs(t, err, rowperm.ErrNoUser)
+		must.Fail(t, err, rowperm.ErrNoUser)
 		_, _, err = query.Condition(user, "read", "t_parent").As("p OR true").ToSql()
-		wantIs(t, err, rowperm.ErrInvalid)
+		must.Fail(t, err, rowperm.ErrInvalid)
 	})
 }

@@ -82,13 +82,6 @@ func wantAffected(t *testing.T, s query.Statement, want int64) {
 	}
 }
 
-func wantIs(t *testing.T, err, kind error) {
-	t.Helper()
-	if !errors.Is(err, kind) {
-		t.Errorf("got %v, want %v", err, kind)
-	}
-}
-
 func wantError(t *testing.T, s query.Statement, kind error, mention string) {
 	t.Helper()
 	if text, _, err := s.ToSql(); !errors.Is(err, kind) || !strings.Contains(err.Error(), mention) || text != "" {

@@ -12,7 +12,7 @@ import (
 
 // Ann administers a, where she holds the shared role viewer and the permission comment. She lacks the role owner and the permission export.
 func prepareAdministrator(n *newsroom) {
-	n.ok(rbac.DefineRule(n.ctx, n.root, rbac.ColumnIsUser("own", "author"), rbac.SQLRule("always", "1 = 1"), rbac.ColumnInValues("topic", "topic", "t.")),
+	must.OK(n, rbac.DefineRule(n.ctx, n.root, rbac.ColumnIsUser("own", "author"), rbac.SQLRule("always", "1 = 1"), rbac.ColumnInValues("topic", "topic", "t.")),
 		rbac.Create(n.ctx, n.root, rbac.Role("viewer"), rbac.Role("owner"), rbac.Permission("comment"), rbac.Permission("export")),
 		rbac.Allow(n.ctx, n.root, "viewer", "news", rbac.MayView), rbac.Allow(n.ctx, n.root, "owner", "news", rbac.MayDelete))
 	n.assign(n.rootA, ann, rbac.Admin, "viewer", "comment")
@@ -40,7 +40,7 @@ func TestAdministrator(t *testing.T) {
 
 func (n *newsroom) forbidden(cause string, err error) {
 	n.Helper()
-	n.refused(rowperm.ErrForbidden, cause, err)
+	must.Fail(n, err, rowperm.ErrForbidden, cause)
 }
 
 func makeDefault(item *rbac.Item) { item.Default = true }
@@ -49,10 +49,10 @@ func withRule(name string) func(*rbac.Item) { return func(item *rbac.Item) { ite
 
 func testBuildsARole(n *newsroom) {
 	admin := n.user(ann, "a")
-	n.ok(perms.Batch(n.ctx, admin, func(admin *perms.User) error {
+	must.OK(n, perms.Batch(n.ctx, admin, func(admin *perms.User) error {
 		n.chain(admin, "lead", "crew")
 		team := must.Value(perms.CreateGroup(n.ctx, admin, "team"))
-		n.ok(rbac.Include(n.ctx, admin, "crew", "comment"), rbac.Allow(n.ctx, admin, "crew", "news", rbac.MayView),
+		must.OK(n, rbac.Include(n.ctx, admin, "crew", "comment"), rbac.Allow(n.ctx, admin, "crew", "news", rbac.MayView),
 			rbac.Assign(n.ctx, admin, perms.ToGroup(team), "lead"), perms.AddMember(n.ctx, admin, team, bo),
 			rbac.Rename(n.ctx, admin, "crew", "staff"), rbac.Disable(n.ctx, admin, "staff"), rbac.Enable(n.ctx, admin, "staff"),
 			n.update(admin, "lead", withRule("own")), n.update(admin, "lead", withRule("")))
@@ -62,9 +62,9 @@ func testBuildsARole(n *newsroom) {
 	n.can(true, bo, "a", "read", "news", 1)
 	n.can(false, bo, "b", "read", "news", 1)
 	n.has(true, cy, "a", rbac.Admin)
-	n.ok(n.update(admin, "staff", makeDefault))
+	must.OK(n, n.update(admin, "staff", makeDefault))
 	n.has(true, di, "a", "comment")
-	n.ok(rbac.Purge(n.ctx, admin, "staff"))
+	must.OK(n, rbac.Purge(n.ctx, admin, "staff"))
 }
 
 func testOthersMayDoNothing(n *newsroom) {
@@ -79,9 +79,9 @@ func testOthersMayDoNothing(n *newsroom) {
 			rbac.Assign(n.ctx, user, to, "viewer"), rbac.Revoke(n.ctx, user, to, "viewer"), rbac.Replace(n.ctx, user, to),
 			rbac.Allow(n.ctx, user, "comment", "news", rbac.MayView), rbac.Disallow(n.ctx, user, "viewer", "news", rbac.MayView),
 			rbac.Ban(n.ctx, user, cy, time.Time{}, ""), rbac.Unban(n.ctx, user, cy),
-			errorOf(rbac.Get(n.ctx, user, "viewer")), errorOf(rbac.Items(n.ctx, user, rbac.Filter{}, page)), errorOf(rbac.LoadGraph(n.ctx, user)),
-			errorOf(rbac.Assignments(n.ctx, user, page)), errorOf(rbac.Holdings(n.ctx, user, to)), errorOf(rbac.Holders(n.ctx, user, "viewer", page)),
-			errorOf(rbac.Rules(n.ctx, user)), errorOf(rbac.Bans(n.ctx, user, page)), errorOf(rbac.Orgs(n.ctx, user, page)), errorOf(rbac.OrgUsers(n.ctx, user, page)),
+			must.Err(rbac.Get(n.ctx, user, "viewer")), must.Err(rbac.Items(n.ctx, user, rbac.Filter{}, page)), must.Err(rbac.LoadGraph(n.ctx, user)),
+			must.Err(rbac.Assignments(n.ctx, user, page)), must.Err(rbac.Holdings(n.ctx, user, to)), must.Err(rbac.Holders(n.ctx, user, "viewer", page)),
+			must.Err(rbac.Rules(n.ctx, user)), must.Err(rbac.Bans(n.ctx, user, page)), must.Err(rbac.Orgs(n.ctx, user, page)), must.Err(rbac.OrgUsers(n.ctx, user, page)),
 		} {
 			n.forbidden(rbac.Admin, err)
 		}
@@ -103,12 +103,12 @@ func testStaysInOrg(n *newsroom) {
 	} {
 		n.forbidden("only root", err)
 	}
-	n.refused(rowperm.ErrUnknownItem, "theirs", rbac.Purge(n.ctx, admin, "theirs"))
-	n.refused(rowperm.ErrUnknownItem, "theirs", errorOf(rbac.Get(n.ctx, admin, "theirs")))
+	must.Fail(n, rbac.Purge(n.ctx, admin, "theirs"), rowperm.ErrUnknownItem, "theirs")
+	must.Fail(n, must.Err(rbac.Get(n.ctx, admin, "theirs")), rowperm.ErrUnknownItem, "theirs")
 
 	n.assign(n.root, bo, "comment")
-	n.refused(rowperm.ErrNotFound, "", rbac.Revoke(n.ctx, admin, perms.ToUser(bo), "comment"))
-	n.ok(rbac.Replace(n.ctx, admin, perms.ToUser(bo), "viewer"))
+	must.Fail(n, rbac.Revoke(n.ctx, admin, perms.ToUser(bo), "comment"), rowperm.ErrNotFound)
+	must.OK(n, rbac.Replace(n.ctx, admin, perms.ToUser(bo), "viewer"))
 	n.has(true, bo, "a", "comment")
 	n.has(false, bo, "b", "viewer")
 }
@@ -116,7 +116,7 @@ func testStaysInOrg(n *newsroom) {
 func testHandsOutWhatTheyHold(n *newsroom) {
 	admin := n.user(ann, "a")
 	n.chain(admin, "mine")
-	n.ok(rbac.Create(n.ctx, n.rootA, rbac.Permission("premium")))
+	must.OK(n, rbac.Create(n.ctx, n.rootA, rbac.Permission("premium")))
 	n.assign(n.rootB, ann, "owner", "export")
 	for _, item := range []string{"owner", "export", "premium"} {
 		n.forbidden(item, rbac.Assign(n.ctx, admin, perms.ToUser(ann), item))
@@ -129,9 +129,9 @@ func testHandsOutWhatTheyHold(n *newsroom) {
 	n.forbidden("delete", rbac.Allow(n.ctx, admin, "mine", "news", rbac.MayDelete))
 
 	// What somebody has already can stay, or be cut short, but not be prolonged.
-	n.ok(rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(bo), n.in(time.Hour), "owner"), rbac.Replace(n.ctx, admin, perms.ToUser(bo), "owner", "viewer"))
+	must.OK(n, rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(bo), n.in(time.Hour), "owner"), rbac.Replace(n.ctx, admin, perms.ToUser(bo), "owner", "viewer"))
 	n.forbidden("owner", rbac.Assign(n.ctx, admin, perms.ToUser(bo), "owner"))
-	n.ok(rbac.AssignUntil(n.ctx, admin, perms.ToUser(bo), n.in(time.Minute), "owner"))
+	must.OK(n, rbac.AssignUntil(n.ctx, admin, perms.ToUser(bo), n.in(time.Minute), "owner"))
 }
 
 func testContentsOfARole(n *newsroom) {
@@ -140,7 +140,7 @@ func testContentsOfARole(n *newsroom) {
 	n.chain(n.rootA, "wide")
 	n.chain(n.rootA, "row")
 	n.chain(admin, "mine")
-	n.ok(rbac.Include(n.ctx, n.rootA, "deeper", "export"), rbac.Allow(n.ctx, n.rootA, "wide", "deal", rbac.MayEdit),
+	must.OK(n, rbac.Include(n.ctx, n.rootA, "deeper", "export"), rbac.Allow(n.ctx, n.rootA, "wide", "deal", rbac.MayEdit),
 		perms.Grant(n.ctx, n.rootA, perms.Privilege{To: perms.ToRole("row"), Action: "delete", On: perms.Row("deal", 1)}))
 	for role, cause := range map[string]string{"deep": "export", "wide": "write", "row": "delete"} {
 		n.forbidden(cause, rbac.Assign(n.ctx, admin, perms.ToUser(ann), role))
@@ -148,51 +148,51 @@ func testContentsOfARole(n *newsroom) {
 		n.forbidden(cause, n.update(admin, role, makeDefault))
 
 		group := must.Value(perms.CreateGroup(n.ctx, admin, role))
-		n.ok(rbac.Assign(n.ctx, n.rootA, perms.ToGroup(group), role))
+		must.OK(n, rbac.Assign(n.ctx, n.rootA, perms.ToGroup(group), role))
 		n.forbidden(cause, perms.AddMember(n.ctx, admin, group, ann))
 	}
 
 	// Emptying the role for a moment does not help.
-	n.ok(rbac.Disable(n.ctx, admin, "deeper"), rbac.Assign(n.ctx, admin, perms.ToUser(ann), "deep"))
+	must.OK(n, rbac.Disable(n.ctx, admin, "deeper"), rbac.Assign(n.ctx, admin, perms.ToUser(ann), "deep"))
 	n.forbidden("export", rbac.Enable(n.ctx, admin, "deeper"))
 	n.has(false, ann, "a", "export")
 }
 
 func testNoLongerThanHeld(n *newsroom) {
-	n.ok(rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(ann), n.in(time.Hour), "owner"))
+	must.OK(n, rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(ann), n.in(time.Hour), "owner"))
 	admin := n.user(ann, "a")
 	n.chain(admin, "mine")
 	n.forbidden("longer", rbac.Assign(n.ctx, admin, perms.ToUser(ann), "owner"))
 	n.forbidden("longer", rbac.AssignUntil(n.ctx, admin, perms.ToUser(bo), n.in(time.Hour+time.Millisecond), "owner"))
 	n.forbidden("longer", rbac.Include(n.ctx, admin, "mine", "owner"))
 	n.forbidden("longer", rbac.Allow(n.ctx, admin, "mine", "news", rbac.MayDelete))
-	n.ok(rbac.AssignUntil(n.ctx, admin, perms.ToUser(bo), n.in(time.Hour), "owner"))
+	must.OK(n, rbac.AssignUntil(n.ctx, admin, perms.ToUser(bo), n.in(time.Hour), "owner"))
 }
 
 func testEnabling(n *newsroom) {
 	admin := n.user(ann, "a")
-	n.ok(rbac.Create(n.ctx, n.rootA, rbac.Role("role"), rbac.Permission("premium")), rbac.Include(n.ctx, n.rootA, "role", "export"))
+	must.OK(n, rbac.Create(n.ctx, n.rootA, rbac.Role("role"), rbac.Permission("premium")), rbac.Include(n.ctx, n.rootA, "role", "export"))
 	n.assign(n.rootA, ann, "role", "premium")
 	for item, cause := range map[string]string{"role": "export", "premium": "premium"} {
-		n.ok(rbac.Disable(n.ctx, n.rootA, item))
+		must.OK(n, rbac.Disable(n.ctx, n.rootA, item))
 		n.forbidden(cause, rbac.Enable(n.ctx, admin, item))
-		n.ok(n.update(admin, item, func(i *rbac.Item) { i.Disabled = false }))
+		must.OK(n, n.update(admin, item, func(i *rbac.Item) { i.Disabled = false }))
 		n.has(false, ann, "a", item)
-		n.ok(rbac.Delete(n.ctx, n.rootA, item), rbac.Enable(n.ctx, n.rootA, item))
+		must.OK(n, rbac.Delete(n.ctx, n.rootA, item), rbac.Enable(n.ctx, n.rootA, item))
 		n.forbidden(cause, rbac.Restore(n.ctx, admin, item))
 	}
 }
 
 func testLiftingRules(n *newsroom) {
 	admin := n.user(ann, "a")
-	n.ok(rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "author", Kind: rbac.KindRole, Rule: "own"}, rbac.Item{Name: "edit", Kind: rbac.KindPermission, Rule: "own"}),
+	must.OK(n, rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "author", Kind: rbac.KindRole, Rule: "own"}, rbac.Item{Name: "edit", Kind: rbac.KindPermission, Rule: "own"}),
 		rbac.Allow(n.ctx, n.rootA, "author", "news", rbac.MayEdit))
 	n.assign(n.rootA, ann, "author", "edit")
 	for _, rule := range []string{"", "always"} {
 		n.forbidden("write", n.update(admin, "author", withRule(rule)))
 		n.forbidden("only root", n.update(admin, "edit", withRule(rule)))
 	}
-	n.ok(rbac.Disallow(n.ctx, n.rootA, "author", "news", rbac.MayEdit), rbac.Include(n.ctx, n.rootA, "author", "export"))
+	must.OK(n, rbac.Disallow(n.ctx, n.rootA, "author", "news", rbac.MayEdit), rbac.Include(n.ctx, n.rootA, "author", "export"))
 	n.forbidden("export", n.update(admin, "author", withRule("")))
 	n.forbidden("export", rbac.Assign(n.ctx, admin, perms.ToUser(ann), "export"))
 	// The rule binds the next holder as it binds her.
@@ -202,7 +202,7 @@ func testLiftingRules(n *newsroom) {
 func testNamesAndValues(n *newsroom) {
 	admin := n.user(ann, "a")
 	value := func(name string) rbac.Item { return rbac.Item{Name: name, Kind: rbac.KindRole, ValuePrefix: "t."} }
-	n.ok(rbac.Create(n.ctx, n.rootA, value("t.go"), value("t.js"), rbac.Permission("basic")))
+	must.OK(n, rbac.Create(n.ctx, n.rootA, value("t.go"), value("t.js"), rbac.Permission("basic")))
 	n.assign(n.rootA, ann, "t.go", "basic")
 	n.chain(admin, "t.sql")
 	n.assign(admin, ann, "t.sql")
@@ -217,32 +217,32 @@ func testNamesAndValues(n *newsroom) {
 
 func testOwnBan(n *newsroom) {
 	admin := n.user(ann, "a")
-	n.ok(rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "post", Kind: rbac.KindPermission, BanSensitive: true}), rbac.Ban(n.ctx, n.root, bo, time.Time{}, ""))
+	must.OK(n, rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "post", Kind: rbac.KindPermission, BanSensitive: true}), rbac.Ban(n.ctx, n.root, bo, time.Time{}, ""))
 	n.assign(n.rootA, ann, "post")
 	n.forbidden("bans", rbac.Update(n.ctx, admin, rbac.Permission("post")))
-	n.refused(rowperm.ErrNotFound, "", rbac.Unban(n.ctx, admin, bo))
-	n.ok(rbac.Ban(n.ctx, admin, cy, time.Time{}, ""))
+	must.Fail(n, rbac.Unban(n.ctx, admin, bo), rowperm.ErrNotFound)
+	must.OK(n, rbac.Ban(n.ctx, admin, cy, time.Time{}, ""))
 	if must.Value(n.user(cy, "b").Banned()) || !must.Value(n.user(cy, "a").Banned()) {
 		n.Error("the ban does not count in a alone")
 	}
 
-	n.ok(rbac.Ban(n.ctx, n.rootA, ann, time.Time{}, ""))
+	must.OK(n, rbac.Ban(n.ctx, n.rootA, ann, time.Time{}, ""))
 	n.forbidden("", rbac.Unban(n.ctx, admin, ann))
-	n.ok(n.update(n.root, rbac.Admin, func(i *rbac.Item) { i.BanSensitive = false }))
+	must.OK(n, n.update(n.root, rbac.Admin, func(i *rbac.Item) { i.BanSensitive = false }))
 	n.forbidden("banned", rbac.Unban(n.ctx, admin, ann))
 	n.forbidden("banned", rbac.Ban(n.ctx, admin, ann, n.in(time.Millisecond), ""))
 }
 
 func (n *newsroom) deny(to perms.Subject, action string, on perms.Target) {
 	n.Helper()
-	n.ok(perms.Grant(n.ctx, n.rootA, perms.Privilege{To: to, Action: action, On: on, Deny: true}))
+	must.OK(n, perms.Grant(n.ctx, n.rootA, perms.Privilege{To: to, Action: action, On: on, Deny: true}))
 }
 
 func testLiftingADeny(n *newsroom) {
 	admin, self := n.user(ann, "a"), perms.ToUser(ann)
 	n.chain(n.rootA, "outer", "barred")
 	n.assign(n.rootA, ann, "outer")
-	n.ok(n.update(n.rootA, "barred", makeDefault))
+	must.OK(n, n.update(n.rootA, "barred", makeDefault))
 	for _, on := range []perms.Target{perms.EveryRow("news"), perms.Row("news", 1)} {
 		n.deny(perms.ToRole("barred"), "read", on)
 		for _, err := range []error{
@@ -254,7 +254,7 @@ func testLiftingADeny(n *newsroom) {
 			n.forbidden("lift a deny", err)
 		}
 		n.can(false, ann, "a", "read", "news", 1)
-		n.ok(perms.Revoke(n.ctx, n.rootA, perms.Privilege{To: perms.ToRole("barred"), Action: "read", On: on, Deny: true}))
+		must.OK(n, perms.Revoke(n.ctx, n.rootA, perms.Privilege{To: perms.ToRole("barred"), Action: "read", On: on, Deny: true}))
 	}
 
 	// From somebody else she may lift a deny of what she has, and only that.
@@ -263,12 +263,12 @@ func testLiftingADeny(n *newsroom) {
 	n.deny(perms.ToRole("no reading"), "read", perms.EveryRow("news"))
 	n.deny(perms.ToRole("no deleting"), "delete", perms.EveryRow("news"))
 	n.assign(admin, bo, "no reading", "no deleting")
-	n.ok(rbac.Revoke(n.ctx, admin, perms.ToUser(bo), "no reading"))
+	must.OK(n, rbac.Revoke(n.ctx, admin, perms.ToUser(bo), "no reading"))
 	n.forbidden("lift a deny", rbac.Revoke(n.ctx, admin, perms.ToUser(bo), "no deleting"))
 }
 
 func testLiftingADenyByValue(n *newsroom) {
-	n.ok(rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "t.go", Kind: rbac.KindRole, ValuePrefix: "t."}, rbac.Item{Name: "interested", Kind: rbac.KindRole, Rule: "topic"}))
+	must.OK(n, rbac.Create(n.ctx, n.rootA, rbac.Item{Name: "t.go", Kind: rbac.KindRole, ValuePrefix: "t."}, rbac.Item{Name: "interested", Kind: rbac.KindRole, Rule: "topic"}))
 	n.assign(n.rootA, ann, "t.go", "interested")
 	n.deny(perms.ToRole("interested"), "read", perms.EveryRow("news"))
 	n.can(false, ann, "a", "read", "news", 1)
@@ -294,10 +294,10 @@ func testGlobalAdministrator(n *newsroom) {
 
 func testRevokedMeanwhile(n *newsroom) {
 	admin := n.user(ann, "a")
-	n.ok(rbac.Revoke(n.ctx, n.rootA, perms.ToUser(ann), "viewer"))
+	must.OK(n, rbac.Revoke(n.ctx, n.rootA, perms.ToUser(ann), "viewer"))
 	n.forbidden("viewer", rbac.Assign(n.ctx, admin, perms.ToUser(ann), "viewer"))
 	n.forbidden(rbac.Admin, perms.Batch(n.ctx, admin, func(admin *perms.User) error {
-		n.ok(rbac.Revoke(n.ctx, admin, perms.ToUser(ann), rbac.Admin))
+		must.OK(n, rbac.Revoke(n.ctx, admin, perms.ToUser(ann), rbac.Admin))
 		return rbac.Create(n.ctx, admin, rbac.Role("late"))
 	}))
 }

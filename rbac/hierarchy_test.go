@@ -40,7 +40,7 @@ func (n *newsroom) agree(rows ...int) {
 	listed := must.Value(query.Raw(n.user(ann, ""), "SELECT COUNT(*) FROM news").Query(n.ctx))
 	var count int
 	listed.Next()
-	if n.ok(listed.Scan(&count), listed.Close()); count != len(rows) {
+	if must.OK(n, listed.Scan(&count), listed.Close()); count != len(rows) {
 		n.Errorf("a listing has %d rows, want %d", count, len(rows))
 	}
 	n.same(must.Value(perms.Who(n.ctx, n.root, "read", perms.Row("news", rows[0]), perms.Page{})).Items, "1", "2")
@@ -49,22 +49,22 @@ func (n *newsroom) agree(rows ...int) {
 // The chain is longer than MariaDB's limit on recursion.
 func testLongChain(n *newsroom) {
 	names, roles := numbered(1010)
-	n.ok(perms.Batch(n.ctx, n.root, func(root *perms.User) error {
-		n.ok(rbac.Create(n.ctx, root, roles...))
+	must.OK(n, perms.Batch(n.ctx, n.root, func(root *perms.User) error {
+		must.OK(n, rbac.Create(n.ctx, root, roles...))
 		for i := 1; i < len(names); i++ {
-			n.ok(rbac.Include(n.ctx, root, names[i-1], names[i]))
+			must.OK(n, rbac.Include(n.ctx, root, names[i-1], names[i]))
 		}
 		return nil
 	}))
 	last := names[len(names)-1]
-	n.ok(rbac.Allow(n.ctx, n.root, last, "news", rbac.MayView))
+	must.OK(n, rbac.Allow(n.ctx, n.root, last, "news", rbac.MayView))
 	n.assign(n.root, ann, names[0])
 	for _, depth := range []int{10, 50, len(names) - 1} {
 		n.has(true, ann, "", names[depth])
-		n.refused(rowperm.ErrCycle, "", rbac.Include(n.ctx, n.root, names[depth], names[0]))
+		must.Fail(n, rbac.Include(n.ctx, n.root, names[depth], names[0]), rowperm.ErrCycle)
 	}
 	n.agree(1, 2, 3)
-	n.ok(rbac.Include(n.ctx, n.root, names[100], names[900]))
+	must.OK(n, rbac.Include(n.ctx, n.root, names[100], names[900]))
 	if holders := must.Value(rbac.Holders(n.ctx, n.root, last, perms.Page{})).Items; len(holders) != 1 {
 		n.Errorf("the holders are %v", holders)
 	}
@@ -75,21 +75,21 @@ func testLongChain(n *newsroom) {
 }
 
 func testStackedDiamonds(n *newsroom) {
-	n.ok(rbac.DefineRule(n.ctx, n.root, rbac.ColumnIsUser("own", "author"), rbac.ColumnIsAttribute("desk", "topic", "desk")))
+	must.OK(n, rbac.DefineRule(n.ctx, n.root, rbac.ColumnIsUser("own", "author"), rbac.ColumnIsAttribute("desk", "topic", "desk")))
 	names, roles := numbered(31)
-	n.ok(perms.Batch(n.ctx, n.root, func(root *perms.User) error {
-		n.ok(rbac.Create(n.ctx, root, roles...))
+	must.OK(n, perms.Batch(n.ctx, n.root, func(root *perms.User) error {
+		must.OK(n, rbac.Create(n.ctx, root, roles...))
 		for i := range 30 {
 			for _, rule := range []string{"own", "desk"} {
 				side := rbac.Item{Name: names[i] + rule, Kind: rbac.KindRole, Rule: rule}
-				n.ok(rbac.Create(n.ctx, root, side), rbac.Include(n.ctx, root, names[i], side.Name), rbac.Include(n.ctx, root, side.Name, names[i+1]))
+				must.OK(n, rbac.Create(n.ctx, root, side), rbac.Include(n.ctx, root, names[i], side.Name), rbac.Include(n.ctx, root, side.Name, names[i+1]))
 			}
 		}
 		return rbac.Allow(n.ctx, root, names[30], "news", rbac.MayView)
 	}))
 	n.assign(n.root, ann, names[0])
 	n.agree(1, 3)
-	n.refused(rowperm.ErrCycle, "", rbac.Include(n.ctx, n.root, names[30], names[0]))
+	must.Fail(n, rbac.Include(n.ctx, n.root, names[30], names[0]), rowperm.ErrCycle)
 	if holdings := must.Value(rbac.Holdings(n.ctx, n.root, perms.ToUser(ann))); len(holdings) != 91 {
 		n.Errorf("%d holdings, want 91", len(holdings))
 	}
@@ -104,15 +104,15 @@ func testRandomLinks(n *newsroom) {
 		leads[i][i] = true
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	n.ok(rbac.Create(n.ctx, n.rootA, roles...), perms.Batch(n.ctx, n.rootA, func(root *perms.User) error {
+	must.OK(n, rbac.Create(n.ctx, n.rootA, roles...), perms.Batch(n.ctx, n.rootA, func(root *perms.User) error {
 		for range 200 {
 			parent, child := random.IntN(size), random.IntN(size)
 			err := rbac.Include(n.ctx, root, names[parent], names[child])
 			if leads[child][parent] {
-				n.refused(rowperm.ErrCycle, "", err)
+				must.Fail(n, err, rowperm.ErrCycle)
 				continue
 			}
-			n.ok(err)
+			must.OK(n, err)
 			for above := range size {
 				for below := range size {
 					leads[above][below] = leads[above][below] || leads[above][parent] && leads[child][below]
@@ -140,7 +140,7 @@ func TestConcurrentOppositeChanges(t *testing.T) {
 		}
 		for i := range 10 {
 			x, y, z := fmt.Sprint("x", i), fmt.Sprint("y", i), rbac.Role(fmt.Sprint("z", i))
-			n.ok(rbac.Create(n.ctx, n.root, rbac.Role(x), rbac.Role(y)))
+			must.OK(n, rbac.Create(n.ctx, n.root, rbac.Role(x), rbac.Role(y)))
 			exactlyOne(rowperm.ErrCycle, func() error { return rbac.Include(n.ctx, n.root, x, y) }, func() error { return rbac.Include(n.ctx, other, y, x) })
 			exactlyOne(rowperm.ErrConflict, func() error { return rbac.Create(n.ctx, n.rootA, z) }, func() error { return rbac.Create(n.ctx, other, z) })
 		}
@@ -152,7 +152,7 @@ func TestConcurrentEditsAndChecks(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		n := openNewsroom(t, db)
 		names, roles := numbered(2)
-		n.ok(rbac.Create(n.ctx, n.root, roles...))
+		must.OK(n, rbac.Create(n.ctx, n.root, roles...))
 		n.assign(n.root, ann, names[0])
 		var all sync.WaitGroup
 		for _, name := range names {
@@ -184,12 +184,12 @@ func TestAnotherProcessSeesARevocation(t *testing.T) {
 		other.engine = must.Value(perms.Open(n.ctx, db.Another(t).DB))
 		n.chain(n.rootA, "top", "bottom")
 		for _, revoke := range []func(){
-			func() { n.ok(rbac.Revoke(n.ctx, n.rootA, perms.ToUser(ann), "top")) },
-			func() { n.ok(rbac.Exclude(n.ctx, n.rootA, "top", "bottom")) },
+			func() { must.OK(n, rbac.Revoke(n.ctx, n.rootA, perms.ToUser(ann), "top")) },
+			func() { must.OK(n, rbac.Exclude(n.ctx, n.rootA, "top", "bottom")) },
 			func() { db.Run(t, "DELETE FROM rowperm_assignments") },
 			func() { db.Run(t, "DELETE FROM rowperm_includes") },
 		} {
-			n.ok(rbac.Include(n.ctx, n.rootA, "top", "bottom"))
+			must.OK(n, rbac.Include(n.ctx, n.rootA, "top", "bottom"))
 			n.assign(n.rootA, ann, "top")
 			other.has(true, ann, "a", "bottom")
 			revoke()
@@ -207,15 +207,15 @@ func BenchmarkBatch(b *testing.B) {
 				names, _ := numbered(changes / 4)
 				n.chain(n.root, "top")
 				for b.Loop() {
-					n.refused(errUndo, "", perms.Batch(n.ctx, n.root, func(root *perms.User) error {
+					must.Fail(n, perms.Batch(n.ctx, n.root, func(root *perms.User) error {
 						parent := "top"
 						for _, name := range names {
-							n.ok(rbac.Create(n.ctx, root, rbac.Role(name)), rbac.Include(n.ctx, root, parent, name),
+							must.OK(n, rbac.Create(n.ctx, root, rbac.Role(name)), rbac.Include(n.ctx, root, parent, name),
 								rbac.Allow(n.ctx, root, name, "news", rbac.MayView), rbac.Assign(n.ctx, root, perms.ToUser(ann), name))
 							parent = name
 						}
 						return errUndo
-					}))
+					}), errUndo)
 				}
 				b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*changes), "µs/change")
 			})

@@ -15,7 +15,7 @@ import (
 // In a: Ann administers, Bo is a chief, and Cy is in the group desk, which has editor.
 // Everywhere: the mask group user (Ann and Bo) has author, which has a rule, and Di has publish.
 func prepareListings(n *newsroom) {
-	n.ok(rbac.DefineRule(n.ctx, n.root, rbac.ColumnIsUser("own", "author")),
+	must.OK(n, rbac.DefineRule(n.ctx, n.root, rbac.ColumnIsUser("own", "author")),
 		rbac.Create(n.ctx, n.root, rbac.Role("editor"), rbac.Item{Name: "author", Kind: rbac.KindRole, Rule: "own"},
 			rbac.Item{Name: "publish", Kind: rbac.KindPermission, Label: "Émettre 100%", Category: "news"},
 			rbac.Item{Name: "visitor", Kind: rbac.KindRole, Default: true}, rbac.Role("old")),
@@ -23,7 +23,7 @@ func prepareListings(n *newsroom) {
 	n.chain(n.rootA, "chief")
 	n.chain(n.rootB, "theirs")
 	desk := must.Value(perms.CreateGroup(n.ctx, n.rootA, "desk"))
-	n.ok(rbac.Include(n.ctx, n.rootA, "chief", "editor"), perms.AddMember(n.ctx, n.rootA, desk, cy),
+	must.OK(n, rbac.Include(n.ctx, n.rootA, "chief", "editor"), perms.AddMember(n.ctx, n.rootA, desk, cy),
 		rbac.Assign(n.ctx, n.rootA, perms.ToGroup(desk), "editor"), rbac.Assign(n.ctx, n.root, perms.ToGroup(rowperm.GroupUser), "author"),
 		rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(di), n.in(time.Second), "chief"),
 		rbac.AssignUntil(n.ctx, n.rootA, perms.ToUser(bo), n.in(time.Hour), "chief", "visitor"),
@@ -74,8 +74,8 @@ func testListItems(n *newsroom) {
 	n.same(items(rbac.Filter{Category: "news"}), "publish")
 	n.same(items(rbac.Filter{Search: "éMETT"}), "publish")
 	n.same(items(rbac.Filter{Search: "%"}), "publish")
-	n.refused(rowperm.ErrLimit, "page", errorOf(rbac.Items(n.ctx, n.root, rbac.Filter{}, perms.Page{Limit: 1001})))
-	n.refused(rowperm.ErrInvalid, "position", errorOf(rbac.Items(n.ctx, n.root, rbac.Filter{}, perms.Page{After: "\x00"})))
+	must.Fail(n, must.Err(rbac.Items(n.ctx, n.root, rbac.Filter{}, perms.Page{Limit: 1001})), rowperm.ErrLimit, "page")
+	must.Fail(n, must.Err(rbac.Items(n.ctx, n.root, rbac.Filter{}, perms.Page{After: "\x00"})), rowperm.ErrInvalid, "position")
 }
 
 func testGraph(n *newsroom) {
@@ -118,7 +118,7 @@ func testHoldings(n *newsroom) {
 
 	self := must.Value(n.engine.User(n.ctx, cy, perms.From(perms.Outside{Roles: []string{"publish"}})))
 	n.same(holdings(self, perms.ToUser(cy)), "publish < /publish/ false", visitor)
-	n.refused(rowperm.ErrUnknownUser, "99", errorOf(rbac.Holdings(n.ctx, n.root, perms.ToUser(99))))
+	must.Fail(n, must.Err(rbac.Holdings(n.ctx, n.root, perms.ToUser(99))), rowperm.ErrUnknownUser, "99")
 }
 
 func testHolders(n *newsroom) {
@@ -133,11 +133,11 @@ func testHolders(n *newsroom) {
 	n.same(holders(n.user(ann, "a"), "publish"), desk, chief, member)
 	n.same(holders(n.rootA, "visitor"), "other other/visitor/ false", "user:3 user:3/visitor/a false")
 	n.same(holders(n.rootA, "old"))
-	n.refused(rowperm.ErrUnknownItem, "theirs", errorOf(rbac.Holders(n.ctx, n.rootA, "theirs", perms.Page{})))
+	must.Fail(n, must.Err(rbac.Holders(n.ctx, n.rootA, "theirs", perms.Page{})), rowperm.ErrUnknownItem, "theirs")
 }
 
 func testListOrgs(n *newsroom) {
-	n.ok(rbac.UpdateOrg(n.ctx, n.root, rbac.Org{Name: "a", Label: "Acme"}))
+	must.OK(n, rbac.UpdateOrg(n.ctx, n.root, rbac.Org{Name: "a", Label: "Acme"}))
 	orgs := func(as *perms.User) []string {
 		return everyPage(n, func(p perms.Page) (perms.Paged[rbac.Org], error) { return rbac.Orgs(n.ctx, as, p) },
 			func(org rbac.Org) string { return org.Name + "/" + org.Label })

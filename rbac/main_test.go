@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -66,7 +65,7 @@ func openNewsroom(t testing.TB, db *testdb.DB) *newsroom {
 	newsroomTemplate.Fill(t, db)
 	n.engine = must.Value(perms.Open(n.ctx, db.DB, perms.WithClock(func() time.Time { return *n.now })))
 	n.root = must.Value(n.engine.Superuser(n.ctx, "test"))
-	n.ok(rbac.CreateOrg(n.ctx, n.root, rbac.Org{Name: "a"}, rbac.Org{Name: "b"}))
+	must.OK(n, rbac.CreateOrg(n.ctx, n.root, rbac.Org{Name: "a"}, rbac.Org{Name: "b"}))
 	n.rootA, n.rootB = must.Value(n.root.Reload(n.ctx, perms.InOrg("a"))), must.Value(n.root.Reload(n.ctx, perms.InOrg("b")))
 	return n
 }
@@ -92,21 +91,6 @@ func runCases(t *testing.T, prepare func(*newsroom), cases map[string]func(*news
 			})
 		}
 	})
-}
-
-func (n *newsroom) ok(errs ...error) {
-	n.Helper()
-	if err := errors.Join(errs...); err != nil {
-		n.Fatal(err)
-	}
-}
-
-// refused wants an error of this kind, whose text names the cause.
-func (n *newsroom) refused(kind error, cause string, err error) {
-	n.Helper()
-	if !errors.Is(err, kind) || !strings.Contains(err.Error(), cause) {
-		n.Errorf("got %v, want %v with %q", err, kind, cause)
-	}
 }
 
 func (n *newsroom) user(id int, org string) *perms.User {
@@ -141,15 +125,15 @@ func (n *newsroom) same(got []string, want ...string) {
 func (n *newsroom) chain(as *perms.User, names ...string) {
 	n.Helper()
 	for i, name := range names {
-		if n.ok(rbac.Create(n.ctx, as, rbac.Role(name))); i > 0 {
-			n.ok(rbac.Include(n.ctx, as, names[i-1], name))
+		if must.OK(n, rbac.Create(n.ctx, as, rbac.Role(name))); i > 0 {
+			must.OK(n, rbac.Include(n.ctx, as, names[i-1], name))
 		}
 	}
 }
 
 func (n *newsroom) assign(as *perms.User, id int, items ...string) {
 	n.Helper()
-	n.ok(rbac.Assign(n.ctx, as, perms.ToUser(id), items...))
+	must.OK(n, rbac.Assign(n.ctx, as, perms.ToUser(id), items...))
 }
 
 func (n *newsroom) update(as *perms.User, name string, change func(*rbac.Item)) error {
@@ -169,7 +153,7 @@ func everyPage[T any](n *newsroom, list func(perms.Page) (perms.Paged[T], error)
 		var texts []string
 		for page, more := (perms.Page{Limit: limit}), true; more; {
 			paged, err := list(page)
-			n.ok(err)
+			must.OK(n, err)
 			if limit > 0 && len(paged.Items) > limit || len(texts) > 100 {
 				n.Fatalf("%d entries on a page of %d, after %q", len(paged.Items), limit, texts)
 			}
@@ -185,5 +169,3 @@ func everyPage[T any](n *newsroom, list func(perms.Page) (perms.Paged[T], error)
 	}
 	return all
 }
-
-func errorOf[T any](_ T, err error) error { return err }

@@ -38,7 +38,7 @@ func TestFieldsAreCheckedAndKept(t *testing.T) {
 			{"pinned", "", "row action", rowperm.ErrUnknownAction},
 		} {
 			_, err := schema.Protect(ctx, db.DB, schema.Table{Name: "posts", Fields: fields{c.column: {Write: c.action}}})
-			wantError(t, err, c.kind, c.text)
+			must.Fail(t, err, c.kind, c.text)
 		}
 
 		protect(t, db, schema.Table{Name: "posts", Fields: fields{"DELETED_AT": {Write: "delete"}}})
@@ -47,11 +47,11 @@ func TestFieldsAreCheckedAndKept(t *testing.T) {
 		want(fields{"deleted_at": {Write: "delete"}, "pinned": {Write: "pin"}})
 		wantRows(t, db, `SELECT COUNT(*) FROM rowperm_audit WHERE state_after LIKE '%"deleted_at":{"write":"delete"}%'`, "2")
 		_, err := schema.RemoveAction(ctx, db.DB, "posts", "pin")
-		wantError(t, err, rowperm.ErrConflict, "the field pinned")
+		must.Fail(t, err, rowperm.ErrConflict, "the field pinned")
 
 		db.Run(t, "ALTER TABLE posts RENAME COLUMN deleted_at TO removed_at")
 		_, err = schema.Protect(ctx, db.DB, schema.Table{Name: "posts"})
-		wantError(t, err, rowperm.ErrConflict, "field deleted_at")
+		must.Fail(t, err, rowperm.ErrConflict, "field deleted_at")
 		protect(t, db, schema.Table{Name: "posts", Overwrite: true, Fields: fields{"removed_at": {Write: "delete"}}})
 		want(fields{"removed_at": {Write: "delete"}})
 		protect(t, db, schema.Table{Name: "posts", Overwrite: true, Fields: fields{}})
@@ -82,8 +82,8 @@ func TestTheFirstFieldRaisesTheFormat(t *testing.T) {
 
 		db.Run(t, `UPDATE rowperm_tables SET definition = replace(definition, '{"write"', '{"read":"share","write"')`)
 		_, err := perms.Open(ctx, db.DB)
-		wantError(t, err, rowperm.ErrSchemaTooNew, `"read"`)
+		must.Fail(t, err, rowperm.ErrSchemaTooNew, `"read"`)
 		_, err = schema.Protect(ctx, db.DB, schema.Table{Name: "posts"})
-		wantError(t, err, rowperm.ErrSchemaTooNew, `"read"`)
+		must.Fail(t, err, rowperm.ErrSchemaTooNew, `"read"`)
 	})
 }

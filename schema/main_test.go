@@ -1,7 +1,6 @@
 package schema_test
 
 import (
-	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -38,13 +37,6 @@ func wantRows(t *testing.T, db *testdb.DB, query string, want ...string) {
 	t.Helper()
 	if got := db.Strings(t, query); !slices.Equal(got, want) {
 		t.Errorf("%s\n got %q\nwant %q", query, got, want)
-	}
-}
-
-func wantError(t *testing.T, err, kind error, text string) {
-	t.Helper()
-	if !errors.Is(err, kind) || !strings.Contains(err.Error(), text) {
-		t.Errorf("got the error %v, want %v with %q", err, kind, text)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
@@ -48,9 +49,9 @@ func TestConcurrentMigrateAndProtect(t *testing.T) {
 func TestFormatVersions(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		ctx := t.Context()
-		wantError(t, schema.Validate(ctx, db.DB), rowperm.ErrNotMigrated, "rowperm migrate")
+		must.Fail(t, schema.Validate(ctx, db.DB), rowperm.ErrNotMigrated, "rowperm migrate")
 		_, err := schema.Protect(ctx, db.DB, schema.Table{Name: "notes"})
-		wantError(t, err, rowperm.ErrNotMigrated, "rowperm migrate")
+		must.Fail(t, err, rowperm.ErrNotMigrated, "rowperm migrate")
 
 		script, err := schema.MigrationSQL(db.Dialect(), 0)
 		if err != nil {
@@ -73,17 +74,17 @@ func TestFormatVersions(t *testing.T) {
 		}
 		db.Script(t, drop[db.Dialect()]+"; ALTER TABLE rowperm_bans DROP COLUMN reason; DROP TABLE rowperm_audit")
 		for _, missing := range []string{" on rowperm_items", "column rowperm_bans.reason", "table rowperm_audit", "index rowperm_audit_by_org"} {
-			wantError(t, schema.Validate(ctx, db.DB), rowperm.ErrNotMigrated, missing)
+			must.Fail(t, schema.Validate(ctx, db.DB), rowperm.ErrNotMigrated, missing)
 		}
 
 		db.Run(t, "INSERT INTO rowperm_migrations VALUES (99)")
-		wantError(t, schema.Migrate(ctx, db.DB), rowperm.ErrSchemaTooNew, "99")
-		wantError(t, schema.Validate(ctx, db.DB), rowperm.ErrSchemaTooNew, "99")
+		must.Fail(t, schema.Migrate(ctx, db.DB), rowperm.ErrSchemaTooNew, "99")
+		must.Fail(t, schema.Validate(ctx, db.DB), rowperm.ErrSchemaTooNew, "99")
 	})
 	_, err := schema.MigrationSQL(sqldb.SQLite, 99)
-	wantError(t, err, rowperm.ErrInvalid, "99")
+	must.Fail(t, err, rowperm.ErrInvalid, "99")
 	_, err = schema.MigrationSQL("oracle", 0)
-	wantError(t, err, rowperm.ErrInvalid, "oracle")
+	must.Fail(t, err, rowperm.ErrInvalid, "oracle")
 }
 
 func TestEveryDialectHasTheSameColumns(t *testing.T) {
@@ -150,8 +151,8 @@ func interruptAt(t *testing.T, db *testdb.DB, text string) (context.Context, sql
 func TestARerunCompletesAnInterruptedCall(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		other := db.Another(t)
-		wantError(t, schema.Migrate(interruptAt(t, db, "INSERT INTO rowperm_migrations")), context.Canceled, "")
-		wantError(t, schema.Validate(t.Context(), other.DB), rowperm.ErrNotMigrated, "format 0")
+		must.Fail(t, schema.Migrate(interruptAt(t, db, "INSERT INTO rowperm_migrations")), context.Canceled)
+		must.Fail(t, schema.Validate(t.Context(), other.DB), rowperm.ErrNotMigrated, "format 0")
 		migrated(t, other)
 		wantRows(t, other, "SELECT name FROM rowperm_items", "rowperm.admin")
 
@@ -160,7 +161,7 @@ func TestARerunCompletesAnInterruptedCall(t *testing.T) {
 		for _, at := range []string{"DEFAULT 1", "DEFAULT 500", "AFTER DELETE", "INSERT INTO rowperm_actions"} {
 			ctx, broken := interruptAt(t, db, at)
 			_, err := schema.Protect(ctx, broken, table)
-			wantError(t, err, context.Canceled, "")
+			must.Fail(t, err, context.Canceled)
 			wantRows(t, other, "SELECT name FROM rowperm_tables")
 		}
 		protect(t, other, table)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
@@ -68,7 +69,7 @@ func testForeignTable(t *testing.T, db *testdb.DB) {
 		t.Skip("the server cannot reach itself without a password: ", err)
 	}
 	_, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: "bare"})
-	wantError(t, err, rowperm.ErrInvalid, "stored elsewhere")
+	must.Fail(t, err, rowperm.ErrInvalid, "stored elsewhere")
 	for key, name := range []string{"remote", "sharded"} {
 		protect(t, db, schema.Table{Name: name})
 		wantSettled(t, db, schema.Table{Name: name})
@@ -89,7 +90,7 @@ func testInexactKeys(t *testing.T, db *testdb.DB) {
 	}
 	for key, message := range refusals {
 		_, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: "keys", Columns: schema.Columns{Key: key}})
-		wantError(t, err, rowperm.ErrInvalid, message)
+		must.Fail(t, err, rowperm.ErrInvalid, message)
 	}
 	protect(t, db, schema.Table{Name: "KEYS", Columns: schema.Columns{Key: "fine"}})
 }
@@ -177,7 +178,7 @@ func TestConcurrentIndexBuilds(t *testing.T) {
 	db.Script(t, "CREATE TABLE big (id integer PRIMARY KEY); INSERT INTO big SELECT generate_series(1, 40000)")
 	ctx, broken := interruptAt(t, db, "CREATE INDEX CONCURRENTLY")
 	_, err := schema.Protect(ctx, broken, table)
-	wantError(t, err, context.Canceled, "")
+	must.Fail(t, err, context.Canceled)
 	registered(t, db, "big")
 
 	// An open writer holds the build up, which must not hold up other writers.
@@ -200,7 +201,7 @@ func TestConcurrentIndexBuilds(t *testing.T) {
 	}
 	db.Run(t, "INSERT INTO big VALUES (-2)")
 	db.Run(t, "SELECT pg_cancel_backend(pid) "+building)
-	wantError(t, <-failed, rowperm.ErrDatabase, "canceling")
+	must.Fail(t, <-failed, rowperm.ErrDatabase, "canceling")
 	if err := writer.Commit(t.Context()); err != nil {
 		t.Fatal(err)
 	}

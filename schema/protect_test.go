@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
@@ -117,9 +118,9 @@ func testProtectAgain(t *testing.T, db *testdb.DB) {
 	db.Script(t, "ALTER TABLE again ADD COLUMN other INTEGER; CREATE UNIQUE INDEX again_other ON again (other); INSERT INTO again (id, c_org) VALUES (1, 'a')")
 	share(t, db, "again", "a", 1)
 	_, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: "again", Columns: schema.Columns{Key: "other"}})
-	wantError(t, err, rowperm.ErrConflict, "would not follow")
+	must.Fail(t, err, rowperm.ErrConflict, "would not follow")
 	_, err = schema.Protect(t.Context(), db.DB, schema.Table{Name: "again", Actions: []schema.Action{{Name: "x"}, {Name: "x", OnTable: true}}})
-	wantError(t, err, rowperm.ErrInvalid, "twice")
+	must.Fail(t, err, rowperm.ErrInvalid, "twice")
 
 	db.Run(t, "ALTER TABLE again RENAME COLUMN id TO code")
 	protect(t, db, schema.Table{Name: "again", Columns: schema.Columns{Key: "code"}})
@@ -150,17 +151,17 @@ func testRefusals(t *testing.T, db *testdb.DB) {
 	} {
 		table.Name = cmp.Or(table.Name, "bad")
 		_, err := schema.Protect(t.Context(), db.DB, table)
-		wantError(t, err, rowperm.ErrInvalid, message)
+		must.Fail(t, err, rowperm.ErrInvalid, message)
 	}
 	_, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: "bad; DROP TABLE bad"})
-	wantError(t, err, rowperm.ErrUnknownTable, "no such table")
+	must.Fail(t, err, rowperm.ErrUnknownTable, "no such table")
 	db.Run(t, "INSERT INTO bad VALUES (1, 1, 1, 'it still has four columns')")
 
 	if db.Dialect() == sqldb.SQLite {
 		db.Script(t, `CREATE TABLE replacing (id INTEGER PRIMARY KEY, n TEXT UNIQUE on /**/ conflict replace);
 			CREATE TABLE harmless (id INTEGER PRIMARY KEY, n TEXT NOT NULL ON CONFLICT REPLACE DEFAULT 'ON CONFLICT REPLACE')`)
 		_, err = schema.Protect(t.Context(), db.DB, schema.Table{Name: "replacing"})
-		wantError(t, err, rowperm.ErrInvalid, "ON CONFLICT REPLACE")
+		must.Fail(t, err, rowperm.ErrInvalid, "ON CONFLICT REPLACE")
 		protect(t, db, schema.Table{Name: "harmless"})
 	}
 }
@@ -183,9 +184,9 @@ func testView(t *testing.T, db *testdb.DB) {
 	protect(t, db, schema.Table{Name: "base"})
 	db.Script(t, "CREATE VIEW whole AS SELECT * FROM base; CREATE VIEW part AS SELECT c_uid FROM base")
 	_, err := schema.Protect(t.Context(), db.DB, schema.Table{Name: "part"})
-	wantError(t, err, rowperm.ErrInvalid, "no column c_owner")
+	must.Fail(t, err, rowperm.ErrInvalid, "no column c_owner")
 	_, err = schema.Protect(t.Context(), db.DB, schema.Table{Name: "whole", Columns: schema.Columns{Key: "n"}})
-	wantError(t, err, rowperm.ErrInvalid, "not unique")
+	must.Fail(t, err, rowperm.ErrInvalid, "not unique")
 	if report := protect(t, db, schema.Table{Name: "whole"}); !warns(report, "grants outlive their rows") {
 		t.Errorf("the warnings are %v", report.Warnings)
 	}
@@ -208,7 +209,7 @@ func testTransaction(t *testing.T, db *testdb.DB) {
 		return err
 	}
 	if db.Dialect() == sqldb.MySQL {
-		wantError(t, protectAndRollBack(), rowperm.ErrInvalid, "StructureOnly")
+		must.Fail(t, protectAndRollBack(), rowperm.ErrInvalid, "StructureOnly")
 		protect(t, db, table, schema.StructureOnly())
 	}
 	if err := protectAndRollBack(); err != nil {

@@ -3,6 +3,7 @@ package schema_test
 import (
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -13,12 +14,6 @@ import (
 func TestAReusedIDInheritsNothing(t *testing.T) {
 	eachMigrated(t, func(t *testing.T, db *testdb.DB) {
 		ctx := t.Context()
-		must := func(err error) {
-			t.Helper()
-			if err != nil {
-				t.Fatal(err)
-			}
-		}
 		text := "VARCHAR(20) " + map[sqldb.Dialect]string{
 			sqldb.SQLite: "COLLATE NOCASE", sqldb.MySQL: "CHARACTER SET latin1", sqldb.Postgres: `COLLATE "POSIX"`,
 		}[db.Dialect()]
@@ -27,18 +22,18 @@ func TestAReusedIDInheritsNothing(t *testing.T) {
 		protect(t, db, schema.Table{Name: "notes"})
 		db.Script(t, "INSERT INTO rowperm_orgs (name) VALUES ('ü');"+addUser+";"+addRow)
 		engine, err := perms.Open(ctx, db.DB)
-		must(err)
+		must.OK(t, err)
 		mayRead := func() bool {
 			user, err := engine.User(ctx, "zoé", perms.InOrg("ü"))
-			must(err)
+			must.OK(t, err)
 			allowed, err := perms.Can(user, "read", "notes", "é")
-			must(err)
+			must.OK(t, err)
 			return allowed
 		}
 		for _, reuse := range []string{"DELETE FROM notes;" + addRow, "DELETE FROM t_user;" + addUser} {
 			root, err := engine.Superuser(ctx, "test", perms.InOrg("ü"))
-			must(err)
-			must(perms.Grant(ctx, root, perms.Privilege{To: perms.ToUser("zoé"), Action: "read", On: perms.Row("notes", "é")}))
+			must.OK(t, err)
+			must.OK(t, perms.Grant(ctx, root, perms.Privilege{To: perms.ToUser("zoé"), Action: "read", On: perms.Row("notes", "é")}))
 			if !mayRead() {
 				t.Fatal("the grant gives nothing")
 			}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
@@ -51,7 +52,7 @@ func TestUsers(t *testing.T) {
 
 		db.Script(t, "CREATE TABLE people (login VARCHAR(20) PRIMARY KEY, name TEXT, team TEXT); INSERT INTO people (login) VALUES ('30'), ('ann')")
 		_, err := schema.RegisterUsers(ctx, db.DB, schema.Users{Table: "people", Attributes: []string{"nope"}})
-		wantError(t, err, rowperm.ErrInvalid, "nope")
+		must.Fail(t, err, rowperm.ErrInvalid, "nope")
 		people := schema.Users{Table: "people", Key: "login", Username: "name", Memberships: "masks", Attributes: []string{"team"}}
 		for _, users := range []schema.Users{people, {Table: "people"}} {
 			if _, err := schema.RegisterUsers(ctx, db.DB, users); err != nil {
@@ -83,49 +84,42 @@ func TestUsers(t *testing.T) {
 func TestPublicActionsAndStatuses(t *testing.T) {
 	eachMigrated(t, func(t *testing.T, db *testdb.DB) {
 		ctx := store.WithActor(t.Context(), "ops")
-		must := func(_ schema.Report, err error) {
-			t.Helper()
-			if err != nil {
-				t.Fatal(err)
-			}
-		}
-		failure := func(_ schema.Report, err error) error { return err }
 		db.Script(t, "CREATE TABLE notes (id INTEGER PRIMARY KEY); CREATE TABLE colours (name TEXT); INSERT INTO notes VALUES (1)")
 
-		must(schema.DefineStatus(ctx, db.DB, "archived", 64))
-		must(schema.DefineStatus(ctx, db.DB, "archived", 64))
-		wantError(t, failure(schema.DefineStatus(ctx, db.DB, "other", 64)), rowperm.ErrConflict, "archived")
-		wantError(t, failure(schema.DefineStatus(ctx, db.DB, "archived", 128)), rowperm.ErrConflict, "64")
-		wantError(t, failure(schema.DefineStatus(ctx, db.DB, "two", 192)), rowperm.ErrInvalid, "one bit")
-		wantError(t, failure(schema.DefineStatus(ctx, db.DB, "12", 128)), rowperm.ErrInvalid, "number")
+		must.OK(t, must.Err(schema.DefineStatus(ctx, db.DB, "archived", 64)))
+		must.OK(t, must.Err(schema.DefineStatus(ctx, db.DB, "archived", 64)))
+		must.Fail(t, must.Err(schema.DefineStatus(ctx, db.DB, "other", 64)), rowperm.ErrConflict, "archived")
+		must.Fail(t, must.Err(schema.DefineStatus(ctx, db.DB, "archived", 128)), rowperm.ErrConflict, "64")
+		must.Fail(t, must.Err(schema.DefineStatus(ctx, db.DB, "two", 192)), rowperm.ErrInvalid, "one bit")
+		must.Fail(t, must.Err(schema.DefineStatus(ctx, db.DB, "12", 128)), rowperm.ErrInvalid, "number")
 
-		must(schema.Protect(ctx, db.DB, schema.Table{Name: "notes", Actions: []schema.Action{{Name: "read", Statuses: 64}}}))
+		must.OK(t, must.Err(schema.Protect(ctx, db.DB, schema.Table{Name: "notes", Actions: []schema.Action{{Name: "read", Statuses: 64}}})))
 		share(t, db, "notes", "", 1)
-		wantError(t, failure(schema.RemoveStatus(ctx, db.DB, "archived")), rowperm.ErrConflict, "read")
-		must(schema.RemoveAction(ctx, db.DB, "notes", "read"))
+		must.Fail(t, must.Err(schema.RemoveStatus(ctx, db.DB, "archived")), rowperm.ErrConflict, "read")
+		must.OK(t, must.Err(schema.RemoveAction(ctx, db.DB, "notes", "read")))
 		wantShared(t, db, "notes")
-		wantError(t, failure(schema.RemoveAction(ctx, db.DB, "notes", "read")), rowperm.ErrUnknownAction, "read")
+		must.Fail(t, must.Err(schema.RemoveAction(ctx, db.DB, "notes", "read")), rowperm.ErrUnknownAction, "read")
 		wantSettled(t, db, schema.Table{Name: "notes"})
-		must(schema.RemoveStatus(ctx, db.DB, "archived"))
-		wantError(t, failure(schema.RemoveStatus(ctx, db.DB, "archived")), rowperm.ErrUnknownStatus, "archived")
+		must.OK(t, must.Err(schema.RemoveStatus(ctx, db.DB, "archived")))
+		must.Fail(t, must.Err(schema.RemoveStatus(ctx, db.DB, "archived")), rowperm.ErrUnknownStatus, "archived")
 
-		wantError(t, failure(schema.DeclarePublic(ctx, db.DB, "notes")), rowperm.ErrConflict, "unprotect")
-		must(schema.DeclarePublic(ctx, db.DB, "colours"))
+		must.Fail(t, must.Err(schema.DeclarePublic(ctx, db.DB, "notes")), rowperm.ErrConflict, "unprotect")
+		must.OK(t, must.Err(schema.DeclarePublic(ctx, db.DB, "colours")))
 		all, err := schema.Read(ctx, db.DB)
 		if err != nil || !slices.Equal(all.Public, []string{"colours"}) || !reflect.DeepEqual(all.Statuses, rowperm.DefaultStatuses()) {
 			t.Errorf("registered: %+v, %v", all, err)
 		}
 
 		share(t, db, "notes", "", 1)
-		must(schema.Unprotect(ctx, db.DB, "notes"))
+		must.OK(t, must.Err(schema.Unprotect(ctx, db.DB, "notes")))
 		wantShared(t, db, "notes")
 		if report := protect(t, db, schema.Table{Name: "notes"}, schema.DryRun()); !slices.ContainsFunc(report.Changes, isKind(schema.ChangeIndex)) ||
 			!slices.ContainsFunc(report.Changes, isKind(schema.ChangeTrigger)) || slices.ContainsFunc(report.Changes, isKind(schema.ChangeColumn)) {
 			t.Errorf("after Unprotect, Protect would %v", report.Changes)
 		}
 		db.Run(t, "DROP TABLE colours")
-		must(schema.Unprotect(ctx, db.DB, "colours"))
-		wantError(t, failure(schema.Unprotect(ctx, db.DB, "colours")), rowperm.ErrUnknownTable, "colours")
+		must.OK(t, must.Err(schema.Unprotect(ctx, db.DB, "colours")))
+		must.Fail(t, must.Err(schema.Unprotect(ctx, db.DB, "colours")), rowperm.ErrUnknownTable, "colours")
 		wantRows(t, db, "SELECT operation FROM rowperm_audit WHERE actor = 'ops' ORDER BY id", "status.define", "table.protect", "action.define",
 			"action.remove", "status.remove", "table.public", "table.unprotect", "table.unprotect")
 	})

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
 )
@@ -69,9 +70,9 @@ func TestNotesAndTasksAreAsClosedAsTheirContact(t *testing.T) {
 		}
 
 		// The admin pages can share a contact alone, and move it alone.
-		s.ok(perms.Grant(ctx, s.user("mara"), perms.Privilege{To: perms.ToUser(s.idOf("cleo")), Action: "read", On: perms.Row("contacts", 1)}))
+		must.OK(s, perms.Grant(ctx, s.user("mara"), perms.Privilege{To: perms.ToUser(s.idOf("cleo")), Action: "read", On: perms.Row("contacts", 1)}))
 		cleo.get(http.StatusOK, "/contacts/1").hides(firstNote, firstTask)
-		s.ok(handOver(ctx, s.user("mara"), "contacts", 1, s.user("cleo")))
+		must.OK(s, handOver(ctx, s.user("mara"), "contacts", 1, s.user("cleo")))
 		ana := s.signIn("ana")
 		ana.get(http.StatusOK, "/").hides(firstTask, "Imogen Hale")
 		s.signIn("mara").post(http.StatusSeeOther, "/contacts/1/reassign", "owner", s.idOf("cleo"))
@@ -103,8 +104,8 @@ func TestReassignment(t *testing.T) {
 
 		// A task that cannot move keeps the contact and its notes where they are.
 		root, err := s.engine.Superuser(s.Context(), "test")
-		s.ok(err)
-		s.ok(perms.Grant(s.Context(), root, perms.Privilege{To: perms.ToOther(), Action: "chown", On: perms.Row("tasks", 1), Deny: true}))
+		must.OK(s, err)
+		must.OK(s, perms.Grant(s.Context(), root, perms.Privilege{To: perms.ToOther(), Action: "chown", On: perms.Row("tasks", 1), Deny: true}))
 		mara.post(http.StatusForbidden, "/contacts/1/reassign", "owner", s.idOf("ana"))
 		s.holds("SELECT owner_id FROM contacts WHERE id = 1", s.idOf("mara"))
 		s.holds(strays)
@@ -114,8 +115,8 @@ func TestReassignment(t *testing.T) {
 func TestAnOwnerWhoLeftTheTeamStillWorks(t *testing.T) {
 	eachSite(t, func(s *site) {
 		root, err := s.engine.Superuser(s.Context(), "test", perms.InOrg("Larkspur"))
-		s.ok(err)
-		s.ok(perms.RemoveMember(s.Context(), root, teamOf(s.user("ana")), s.idOf("ana")))
+		must.OK(s, err)
+		must.OK(s, perms.RemoveMember(s.Context(), root, teamOf(s.user("ana")), s.idOf("ana")))
 		ana, ben := s.signIn("ana"), s.signIn("ben")
 		ana.post(http.StatusSeeOther, "/contacts/1/notes", "body", "On my own")
 		ana.get(http.StatusOK, "/contacts/1").shows("On my own")
@@ -129,7 +130,7 @@ func TestConcurrentTasksMoveWithTheirContact(t *testing.T) {
 		mara := s.user("mara")
 		for _, login := range []string{"cleo", "ben", "dev", "ana"} {
 			owner, err := parseID(s.idOf(login))
-			s.ok(err)
+			must.OK(s, err)
 			var group sync.WaitGroup
 			errs := make([]error, 4)
 			group.Go(func() { errs[0] = reassignContact(s.Context(), s.engine, mara, 1, owner) })
@@ -139,7 +140,7 @@ func TestConcurrentTasksMoveWithTheirContact(t *testing.T) {
 				})
 			}
 			group.Wait()
-			s.ok(errors.Join(errs...))
+			must.OK(s, errors.Join(errs...))
 			s.holds(strays)
 		}
 	})

@@ -21,17 +21,17 @@ import (
 func TestPolicy(t *testing.T) {
 	eachSite(t, func(s *site) {
 		file, err := readPolicy()
-		s.ok(err)
+		must.OK(s, err)
 		root, err := s.engine.Superuser(s.Context(), "test")
-		s.ok(err)
+		must.OK(s, err)
 		results, err := policy.Test(s.Context(), root, file)
-		s.ok(err)
+		must.OK(s, err)
 		if results.Failed > 0 || len(results.Warnings) > 0 {
 			s.Error(results)
 		}
 
 		names, err := perms.Statuses(s.Context(), root)
-		s.ok(err)
+		must.OK(s, err)
 		for _, status := range append([]stage{{Status: taskOpen, Name: "open"}, {Status: taskDone, Name: "done"}}, stages...) {
 			if names[status.Name] != status.Status {
 				s.Errorf("%s is %d in the policy, and %d in the code", status.Name, names[status.Name], status.Status)
@@ -44,7 +44,7 @@ func TestARestartKeepsWhatWasDone(t *testing.T) {
 	eachEngine(t, func(t *testing.T, db *testdb.DB, name string) {
 		s := startSite(t, db, name)
 		s.signIn("ana").post(http.StatusSeeOther, "/contacts/1/delete")
-		s.ok(rbac.Allow(t.Context(), s.user("mara"), "rep", "contacts", "read"))
+		must.OK(s, rbac.Allow(t.Context(), s.user("mara"), "rep", "contacts", "read"))
 		const counts = "SELECT (SELECT count(*) FROM people), (SELECT count(*) FROM contacts), (SELECT count(*) FROM rowperm_audit)"
 		before := db.Strings(t, counts)
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -31,8 +32,8 @@ func TestSignIn(t *testing.T) {
 		mara.get(http.StatusOK, "/admin/table?name=contacts").shows("Imogen Hale")
 		s.signIn("theo").get(http.StatusOK, "/admin/table?name=contacts").shows("Bruno Eklund").hides("Imogen Hale")
 
-		s.ok(rbac.Revoke(s.Context(), s.user("mara"), perms.ToUser(s.idOf("ana")), "rep"))
-		s.ok(perms.RemoveMember(s.Context(), s.user("mara"), teamOf(s.user("ana")), s.idOf("ana")))
+		must.OK(s, rbac.Revoke(s.Context(), s.user("mara"), perms.ToUser(s.idOf("ana")), "rep"))
+		must.OK(s, perms.RemoveMember(s.Context(), s.user("mara"), teamOf(s.user("ana")), s.idOf("ana")))
 		ana.get(http.StatusForbidden, "/contacts/1")
 	})
 }

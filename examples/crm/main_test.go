@@ -65,21 +65,14 @@ var installed = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 func startSite(t *testing.T, inspect *testdb.DB, name string) *site {
 	s := &site{T: t, db: inspect, log: &bytes.Buffer{}}
 	db, closeDB, err := openDatabase(t.Context(), name)
-	s.ok(err)
+	must.OK(s, err)
 	t.Cleanup(closeDB)
-	s.ok(install(t.Context(), db))
+	must.OK(s, install(t.Context(), db))
 	s.handler, err = newApp(t.Context(), db, slog.New(slog.NewTextHandler(s.log, nil)))
-	s.ok(err)
+	must.OK(s, err)
 	s.engine, err = perms.Open(t.Context(), db)
-	s.ok(err)
+	must.OK(s, err)
 	return s
-}
-
-func (s *site) ok(err error) {
-	s.Helper()
-	if err != nil {
-		s.Fatal(err)
-	}
 }
 
 // holds checks what a query finds in the database.
@@ -97,7 +90,7 @@ func (s *site) idOf(login string) string {
 // user loads somebody at Larkspur, as a request of theirs would.
 func (s *site) user(login string) *perms.User {
 	user, err := s.engine.User(s.Context(), s.idOf(login), perms.InOrg("Larkspur"))
-	s.ok(err)
+	must.OK(s, err)
 	return user
 }
 
@@ -113,7 +106,7 @@ func (s *site) signIn(login string) visitor {
 	s.Helper()
 	answer := s.guest().post(http.StatusSeeOther, "/sign-in", "person", s.idOf(login))
 	session, err := http.ParseSetCookie(answer.header.Get("Set-Cookie"))
-	s.ok(err)
+	must.OK(s, err)
 	return visitor{s, session}
 }
 

@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -23,13 +24,8 @@ const million = `
 // BenchmarkCost runs each statement by both routes, prepared, inside a transaction that is already open.
 func BenchmarkCost(b *testing.B) {
 	db, ctx := testdb.Postgres(b), b.Context()
-	check := func(b *testing.B, err error) {
-		if err != nil {
-			b.Fatal(err)
-		}
-	}
 	db.Script(b, million)
-	check(b, schema.Migrate(ctx, db.DB))
+	must.OK(b, schema.Migrate(ctx, db.DB))
 	protect(b, db, schema.Table{Name: "docs"})
 	db.Script(b, `INSERT INTO rowperm_row_grants (table_name, key_int, action, subject)
 		SELECT 'docs', n * 100 + 2, 'read', 'user:' || CASE n % 100 WHEN 0 THEN 2 ELSE 10 + n % 100 END FROM generate_series(0, 9999) n;
@@ -37,32 +33,32 @@ func BenchmarkCost(b *testing.B) {
 	db.Script(b, "VACUUM ANALYZE")
 	s := secure(b, db, "docs")
 	engine, err := perms.Open(ctx, db.DB, perms.WithMaxAge(time.Hour))
-	check(b, err)
+	must.OK(b, err)
 
 	begin := func(b *testing.B, id int, native bool) (*perms.User, sqldb.Tx) {
 		user, err := engine.User(ctx, id)
-		check(b, err)
+		must.OK(b, err)
 		tx, err := db.Begin(ctx)
-		check(b, err)
-		b.Cleanup(func() { check(b, tx.Rollback(ctx)) })
+		must.OK(b, err)
+		b.Cleanup(func() { must.OK(b, tx.Rollback(ctx)) })
 		if native {
 			_, err = tx.Exec(ctx, "SET LOCAL ROLE "+s.role)
-			check(b, err)
-			check(b, perms.SetNativeUser(ctx, user, tx))
+			must.OK(b, err)
+			must.OK(b, perms.SetNativeUser(ctx, user, tx))
 		}
 		return user, tx
 	}
 	b.Run("user/guard", func(b *testing.B) {
 		for b.Loop() {
 			_, err := engine.User(ctx, 2)
-			check(b, err)
+			must.OK(b, err)
 		}
 	})
 	b.Run("user/native", func(b *testing.B) {
 		_, tx := begin(b, 2, true)
 		for b.Loop() {
 			_, err := tx.Exec(ctx, "SELECT rowperm_set_user($1)", "2")
-			check(b, err)
+			must.OK(b, err)
 		}
 	})
 	for _, c := range []struct {
@@ -82,7 +78,7 @@ func BenchmarkCost(b *testing.B) {
 					sql, args := c.statement, []any(nil)
 					if route == "guard" {
 						sql, args, err = query.Raw(user, sql).ToSql()
-						check(b, err)
+						must.OK(b, err)
 					}
 					if rows, err := column(ctx, tx, sql, args...); err != nil || len(rows) != c.rows {
 						b.Fatalf("got %d rows, error %v", len(rows), err)

@@ -70,26 +70,26 @@ func unknownNames(t *testing.T, f fixture) {
 		wantRefused(t, rowRoutes(ctx, user, "read", "t_action"), rowperm.ErrUnknownTable, "t_action")
 		// The classic layout lists it, but it does not exist.
 		_, err := perms.CanTable(user, "list_all", "t_membership")
-		wantIs(t, "table action on a missing table", err, rowperm.ErrUnknownTable)
+		must.Fail(t, err, rowperm.ErrUnknownTable)
 		_, err = perms.CanTable(user, "lsit_all", "t_event")
-		wantIs(t, "unknown table action", err, rowperm.ErrUnknownAction)
+		must.Fail(t, err, rowperm.ErrUnknownAction)
 		_, err = user.Has("edtior", nil)
-		wantIs(t, "unknown item", err, rowperm.ErrUnknownItem)
+		must.Fail(t, err, rowperm.ErrUnknownItem)
 	}
 	for _, nobody := range []*perms.User{nil, {}, perms.FromContext(ctx)} {
 		wantRefused(t, rowRoutes(ctx, nobody, "read", "t_note"), rowperm.ErrNoUser, "")
 	}
 
 	_, err := f.engine.User(ctx, 99)
-	wantIs(t, "unknown user", err, rowperm.ErrUnknownUser)
+	must.Fail(t, err, rowperm.ErrUnknownUser)
 	_, err = f.engine.User(ctx, ann, perms.InOrg("c"))
-	wantIs(t, "unknown organisation", err, rowperm.ErrUnknownOrg)
+	must.Fail(t, err, rowperm.ErrUnknownOrg)
 	_, err = f.engine.User(ctx, 1, perms.InOrg(""))
-	wantIs(t, "empty organisation", err, rowperm.ErrUnknownOrg)
+	must.Fail(t, err, rowperm.ErrUnknownOrg)
 
 	f.Run(t, "UPDATE t_user SET c_group_memberships = 4294967297 WHERE c_uid = ?", bo)
 	_, err = f.engine.User(ctx, bo)
-	wantIs(t, "memberships beyond 32 bits", err, rowperm.ErrInvalid)
+	must.Fail(t, err, rowperm.ErrInvalid)
 }
 
 func staleUser(t *testing.T, f fixture) {
@@ -112,7 +112,7 @@ func failedQuery(t *testing.T, f fixture) {
 	f.addNotes(t, ann, 1)
 	f.addNotes(t, bo, 2)
 	_, err := query.Raw(f.user(t, bo), "UPDATE t_note SET no_such_column = 1").Exec(t.Context())
-	wantIs(t, "a failing statement", err, rowperm.ErrDatabase)
+	must.Fail(t, err, rowperm.ErrDatabase)
 
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -127,7 +127,7 @@ func TestUnusableDatabase(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		ctx := t.Context()
 		_, err := perms.Open(ctx, db.DB)
-		wantIs(t, "Open before migrating", err, rowperm.ErrNotMigrated)
+		must.Fail(t, err, rowperm.ErrNotMigrated)
 
 		f := newFixture(t, db)
 		f.addNotes(t, ann, 1)
@@ -138,16 +138,16 @@ func TestUnusableDatabase(t *testing.T) {
 		}
 		wantRefused(t, rowRoutes(ctx, user, "read", "t_note"), rowperm.ErrDatabase, "")
 		_, err = dead.engine.User(ctx, ann)
-		wantIs(t, "loading from a dead database", err, rowperm.ErrDatabase)
+		must.Fail(t, err, rowperm.ErrDatabase)
 		_, err = perms.Open(ctx, dead.DB.DB)
-		wantIs(t, "Open on a dead database", err, rowperm.ErrDatabase)
+		must.Fail(t, err, rowperm.ErrDatabase)
 
 		// A migration changes the revision too, which tells running engines to look again.
 		db.Script(t, "UPDATE rowperm_migrations SET version = version + 100; UPDATE rowperm_revisions SET revision = revision + 1")
 		_, err = perms.Open(ctx, db.DB)
-		wantIs(t, "Open on a newer schema", err, rowperm.ErrSchemaTooNew)
-		wantIs(t, "Migrate on a newer schema", schema.Migrate(ctx, db.DB), rowperm.ErrSchemaTooNew)
+		must.Fail(t, err, rowperm.ErrSchemaTooNew)
+		must.Fail(t, schema.Migrate(ctx, db.DB), rowperm.ErrSchemaTooNew)
 		_, err = f.engine.User(ctx, ann)
-		wantIs(t, "loading after a newer release migrated", err, rowperm.ErrSchemaTooNew)
+		must.Fail(t, err, rowperm.ErrSchemaTooNew)
 	})
 }

@@ -28,13 +28,6 @@ type tester interface {
 	Fatalf(format string, args ...any)
 }
 
-func wantIs(t *testing.T, what string, err, kind error) {
-	t.Helper()
-	if !errors.Is(err, kind) {
-		t.Errorf("%s: got %v, want %v", what, err, kind)
-	}
-}
-
 func wantWords(t *testing.T, what string, got []string, want string) {
 	t.Helper()
 	if !slices.Equal(got, strings.Fields(want)) {

@@ -35,15 +35,15 @@ func (f fixture) wantAudience(t *testing.T, note int, want string) {
 func cycles(t *testing.T, f fixture) {
 	ctx, root := t.Context(), f.root(t)
 	must.OK(t, rbac.Create(ctx, root, rbac.Role("x"), rbac.Role("y")))
-	wantIs(t, "x includes x", rbac.Include(ctx, root, "x", "x"), rowperm.ErrCycle)
+	must.Fail(t, rbac.Include(ctx, root, "x", "x"), rowperm.ErrCycle)
 	must.OK(t, rbac.Include(ctx, root, "x", "y"))
-	wantIs(t, "y includes x", rbac.Include(ctx, root, "y", "x"), rowperm.ErrCycle)
+	must.Fail(t, rbac.Include(ctx, root, "y", "x"), rowperm.ErrCycle)
 
 	// This must be refused too, since restoring y would then close the cycle.
 	must.OK(t, rbac.Create(ctx, root, rbac.Role("z")))
 	must.OK(t, rbac.Include(ctx, root, "y", "z"))
 	must.OK(t, rbac.Delete(ctx, root, "y"))
-	wantIs(t, "z includes x through a deleted role", rbac.Include(ctx, root, "z", "x"), rowperm.ErrCycle)
+	must.Fail(t, rbac.Include(ctx, root, "z", "x"), rowperm.ErrCycle)
 	wantWords(t, "links", f.Strings(t, "SELECT count(*) FROM rowperm_includes"), "2")
 }
 
@@ -94,7 +94,7 @@ func alternatingOrganisations(t *testing.T, f fixture) {
 			if err := rbac.Assign(ctx, user, perms.ToUser(bo), "viewer"); want.admin {
 				must.OK(t, err)
 			} else {
-				wantIs(t, "assigning in "+user.Org(), err, rowperm.ErrForbidden)
+				must.Fail(t, err, rowperm.ErrForbidden)
 			}
 		}
 	}
@@ -144,7 +144,7 @@ func longChains(t *testing.T, f fixture) {
 	}
 	f.Run(t, "INSERT INTO rowperm_includes (parent_id, child_id) VALUES "+strings.Join(links, ", "))
 	must.OK(t, rbac.Include(ctx, f.root(t), "link0001", "link0002"))
-	wantIs(t, "closing the chain", rbac.Include(ctx, f.root(t), "link1000", "link0001"), rowperm.ErrCycle)
+	must.Fail(t, rbac.Include(ctx, f.root(t), "link1000", "link0001"), rowperm.ErrCycle)
 
 	must.OK(t, rbac.Assign(ctx, f.root(t), perms.ToUser(ann), "link0001"))
 	must.OK(t, rbac.Assign(ctx, f.root(t), perms.ToUser(bo), "link0052"))

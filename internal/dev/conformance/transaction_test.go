@@ -97,7 +97,7 @@ func refusalInsideTransaction(t *testing.T, f fixture) {
 		return perms.Privilege{To: perms.ToUser(ann), Action: "read", On: perms.Row("t_note", key)}
 	}
 	must.OK(t, perms.Grant(ctx, owner, share(1)))
-	wantIs(t, "sharing a hidden row", perms.Grant(ctx, owner, share(2), share(3)), rowperm.ErrNotFound)
+	must.Fail(t, perms.Grant(ctx, owner, share(2), share(3)), rowperm.ErrNotFound)
 	must.OK(t, tx.commit())
 	f.wantReadable(t, f.user(t, ann), "t_note", "1")
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/reference"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -38,17 +39,11 @@ func levelWithinClearance(user *perms.User, _ string, params perms.Params) (bool
 func (s *Stage) createTables(t testing.TB) {
 	t.Helper()
 	ctx, db := t.Context(), s.DB.DB
-	check := func(_ schema.Report, err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
 	s.DB.Script(t, s.createTable(People)+s.createTable(Docs)+s.createTable(Deals))
-	check(schema.Report{}, schema.Migrate(ctx, db))
-	check(schema.RegisterUsers(ctx, db, schema.Users{Table: People, Attributes: []string{HomeDept, Clearance}}))
+	must.OK(t, schema.Migrate(ctx, db))
+	must.OK(t, must.Err(schema.RegisterUsers(ctx, db, schema.Users{Table: People, Attributes: []string{HomeDept, Clearance}})))
 	for _, name := range []string{People, Docs, Deals} {
-		check(schema.Protect(ctx, db, schema.Table{Name: name, Columns: schema.Columns(ColumnsOf(name)), Guests: name == s.Guests}))
+		must.OK(t, must.Err(schema.Protect(ctx, db, schema.Table{Name: name, Columns: schema.Columns(ColumnsOf(name)), Guests: name == s.Guests})))
 	}
 	for name, definition := range storedRules {
 		s.DB.Run(t, "INSERT INTO rowperm_rules (name, description, definition) VALUES (?, '', ?)", string(name), definition)
