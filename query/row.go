@@ -15,7 +15,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/perms"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // Columns maps column names to values, or to pointers to scan into. The names
@@ -69,8 +68,7 @@ func Update(ctx context.Context, user *perms.User, table string, id any, set Col
 	for i, name := range names {
 		update = update.Set(name, values[i])
 	}
-	// MySQL counts a row that already had these values as no row.
-	return row.change(ctx, catalog.Write, Guard(user, update), row.dialect.Name == sqldb.MySQL)
+	return row.change(ctx, catalog.Write, Guard(user, update), row.dialect.CountsChanges)
 }
 
 // Delete deletes one row. Its errors are those of [Update].
@@ -140,7 +138,7 @@ func (r keyedRow) change(ctx context.Context, action string, write Statement, co
 
 // changeLocked first locks the row and asks about it, so it does not depend on the count of rows affected.
 func (r keyedRow) changeLocked(ctx context.Context, action string, write Statement) (err error) {
-	if _, _, err := write.ToSql(); err != nil {
+	if _, _, err := write.forRunning(); err != nil {
 		return err
 	}
 	tx, err := r.user.Store().DB.Begin(ctx)

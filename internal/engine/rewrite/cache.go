@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
-	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/render"
 	"github.com/rowperm/rowperm/internal/util/lru"
 )
@@ -32,6 +31,7 @@ type planKey struct {
 	text, actions string
 	args          int
 	built         bool
+	options       Options
 	revision      int64
 }
 
@@ -50,7 +50,7 @@ func newCache() *cache {
 
 func (c *cache) plan(user *core.User, request Request) (*plan, error) {
 	policy := user.Policy().Shared
-	key := planKey{text: request.Text, args: len(request.Args), built: request.Built, revision: policy.Revision}
+	key := planKey{text: request.Text, args: len(request.Args), built: request.Built, options: request.Options, revision: policy.Revision}
 	for _, action := range request.Actions {
 		key.actions += strconv.Quote(action)
 	}
@@ -73,12 +73,12 @@ func (c *cache) plan(user *core.User, request Request) (*plan, error) {
 	return p, nil
 }
 
-func (c *cache) template(p *plan, decisions []*cond.Decision, stamps []stamp) (*render.Template, error) {
-	key := newTemplateKey(p, decisions, stamps)
+func (c *cache) template(p *plan, r *run) (*render.Template, error) {
+	key := newTemplateKey(p, r)
 	if template, ok := c.templates.Get(key); ok {
 		return template, nil
 	}
-	template, err := p.template(decisions, stamps)
+	template, err := p.template(*r)
 	if err != nil {
 		return nil, err
 	}
@@ -86,19 +86,16 @@ func (c *cache) template(p *plan, decisions []*cond.Decision, stamps []stamp) (*
 	return template, nil
 }
 
-func newTemplateKey(p *plan, decisions []*cond.Decision, stamps []stamp) templateKey {
+func newTemplateKey(p *plan, r *run) templateKey {
 	key := templateKey{plan: p.number}
 	var more []string
-	for i, decision := range decisions {
+	for i, decision := range r.decisions {
 		if i < len(key.shapes) {
 			key.shapes[i] = decision.Shape
 		} else {
 			more = append(more, decision.Shape)
 		}
 	}
-	for _, s := range stamps {
-		more = append(more, strconv.Itoa(s.owner), strconv.Itoa(s.org))
-	}
-	key.more = strings.Join(more, "\x00")
+	key.more = strings.Join(more, "\x00") + r.shape
 	return key
 }

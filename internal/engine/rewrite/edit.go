@@ -3,6 +3,7 @@ package rewrite
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/rowperm/rowperm/internal/sql/render"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
@@ -17,6 +18,7 @@ const (
 	endOfExpression
 	addition
 	startOfExpression
+	wholeExpression
 	startOfSource
 	replacement
 )
@@ -36,6 +38,8 @@ type editor struct {
 	text string
 	// spelling holds the placeholders and respellings, in order; edits holds all the rest.
 	spelling, edits []edit
+	// all holds both, in order, once the text is being written.
+	all []edit
 }
 
 func newEditor(w *render.Writer, stmt *sqlscan.Statement) *editor {
@@ -50,12 +54,55 @@ func newEditor(w *render.Writer, stmt *sqlscan.Statement) *editor {
 	return e
 }
 
-func sortEdits(edits []edit) {
-	slices.SortStableFunc(edits, func(a, b edit) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.rank, b.rank)) })
+func compareEdits(a, b edit) int {
+	return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.rank, b.rank))
 }
+
+func sortEdits(edits []edit) { slices.SortStableFunc(edits, compareEdits) }
 
 // words returns a function that writes fixed text.
 func (e *editor) words(parts ...string) func() { return func() { e.Text(parts...) } }
+
+// sql returns a function that writes a pattern, with the next of the parts for each %s.
+func (e *editor) sql(pattern string, parts ...func()) func() {
+	return func() {
+		for i, text := range strings.Split(pattern, "%s") {
+			if i > 0 {
+				parts[i-1]()
+			}
+			e.Text(text)
+		}
+	}
+}
+
+func (e *editor) join(separator string, parts []func()) {
+	for i, part := range parts {
+		if i > 0 {
+			e.Text(separator)
+		}
+		part()
+	}
+}
+
+// rewrite replaces an expression and the edits within it. Write may call [editor.guarded] for it.
+func (e *editor) rewrite(span sqlscan.Span, write func()) {
+	e.edits = append(e.edits, edit{span, wholeExpression, write, true})
+}
+
+// guarded returns a function that writes a part of the caller's text with the
+// conditions on the tables in it. Last is the outermost of the edits at its end that belong to it.
+func (e *editor) guarded(span sqlscan.Span, last rank) func() {
+	return func() {
+		position := func(at int, r rank) int {
+			i, _ := slices.BinarySearchFunc(e.all, edit{Span: sqlscan.Span{Start: at}, rank: r}, compareEdits)
+			return i
+		}
+		e.copy(span, e.all[position(span.Start, startOfSource):position(span.End, last+1)])
+	}
+}
+
+// expression is guarded for an expression.
+func (e *editor) expression(span sqlscan.Span) func() { return e.guarded(span, endOfSource) }
 
 func (e *editor) insert(at int, r rank, write func()) {
 	e.edits = append(e.edits, edit{sqlscan.Span{Start: at, End: at}, r, write, r >= startOfExpression})
@@ -75,15 +122,21 @@ func (e *editor) repeat(span sqlscan.Span) {
 
 // finish writes the whole text.
 func (e *editor) finish() *render.Template {
-	all := slices.Concat(e.edits, e.spelling)
-	sortEdits(all)
-	e.copy(sqlscan.Span{End: len(e.text)}, all)
+	e.all = slices.Concat(e.edits, e.spelling)
+	sortEdits(e.all)
+	e.copy(sqlscan.Span{End: len(e.text)}, e.all)
 	return e.Template()
 }
 
 func (e *editor) copy(span sqlscan.Span, edits []edit) {
-	at := span.Start
+	at, rewritten := span.Start, -1
 	for _, ed := range edits {
+		if ed.Start < rewritten || ed.Start == rewritten && ed.rank == endOfSource {
+			continue
+		}
+		if ed.rank == wholeExpression {
+			rewritten = ed.End
+		}
 		e.Text(e.text[at:ed.Start])
 		if ed.apart && ed.Start > 0 && joinsWords(e.text[ed.Start-1]) {
 			e.Text(" ")

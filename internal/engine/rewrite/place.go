@@ -7,7 +7,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/render"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // privateAlias names a table where the caller's name for it will not do.
@@ -18,14 +17,18 @@ type placer struct {
 	*plan
 	*editor
 	decisions []*cond.Decision
-	clauses   map[*sqlscan.Clause][]guard
-	wrapped   map[*catalog.Table]bool
+	// clauses holds all that is added to each WHERE and ON, and filters the part of that which picks rows.
+	clauses, filters map[*sqlscan.Clause][]func()
+	wrapped          map[*catalog.Table]bool
 }
 
-func (p *plan) template(decisions []*cond.Decision, stamps []stamp) (*render.Template, error) {
-	pl := placer{p, newEditor(p.newWriter(), p.stmt), decisions, map[*sqlscan.Clause][]guard{}, map[*catalog.Table]bool{}}
+func (p *plan) template(r run) (*render.Template, error) {
+	pl := placer{
+		plan: p, editor: newEditor(p.newWriter(), p.stmt), decisions: r.decisions,
+		clauses: map[*sqlscan.Clause][]func(){}, filters: map[*sqlscan.Clause][]func(){}, wrapped: map[*catalog.Table]bool{},
+	}
 	for i, in := range p.inserts {
-		pl.stampRows(in, stamps[i])
+		pl.stampRows(in, r.stamps[i])
 	}
 	if err := pl.placeFlags(); err != nil {
 		return nil, err
@@ -39,9 +42,7 @@ func (p *plan) template(decisions []*cond.Decision, stamps []stamp) (*render.Tem
 }
 
 func (p *plan) newWriter() *render.Writer {
-	// SQLite looks numbered placeholders up one by one, which is quadratic.
-	const manyParams = 500
-	if p.dialect.Name == sqldb.SQLite && len(p.stmt.Params) > manyParams {
+	if most := p.dialect.MaxNumbered; most > 0 && len(p.stmt.Params) > most {
 		return render.NewQuestionWriter(p.dialect)
 	}
 	return render.NewWriter(p.dialect)
@@ -51,47 +52,45 @@ func (pl placer) anyDecision(g guard, matches func(*cond.Decision) bool) bool {
 	return slices.ContainsFunc(g.needs, func(need int) bool { return matches(pl.decisions[need]) })
 }
 
+// passesAll reports whether the user's decisions let every row through a guard.
+func (pl placer) passesAll(g guard) bool {
+	return !pl.anyDecision(g, func(d *cond.Decision) bool { return !cond.Is(d.Expr(), cond.True) })
+}
+
+// test returns a function that writes a guard's condition.
+func (pl placer) test(g guard) func() { return func() { pl.condition(g, g.source.Qualifier) } }
+
 func (pl placer) place(g guard) error {
 	source := g.source
-	if !pl.anyDecision(g, func(d *cond.Decision) bool { return !cond.Is(d.Expr(), cond.True) }) {
-		return nil
-	}
-	captured := pl.anyDecision(g, func(d *cond.Decision) bool { return ruleCaptures(d, source.Alias) })
 	switch {
-	case captured && source.Write != nil:
-		return errCaptured(source.Alias, g.table)
-	case captured:
+	case g.target != nil:
+		return pl.placeWrite(g)
+	case pl.passesAll(g):
+	case pl.anyDecision(g, func(d *cond.Decision) bool { return ruleCaptures(d, source.Alias) }):
 		pl.wrap(g, true)
-	case source.Write != nil && source.Write.OnDuplicateKey:
-		return pl.guardAssignments(g)
-	case source.Write != nil && source.Write.Verb == sqlscan.Insert:
-		for _, clause := range source.Write.Conflicts {
-			pl.addTo(clause, g)
-		}
 	case pl.narrow(g):
 	case source.Clause == nil:
 		pl.wrap(g, false)
 	default:
-		pl.addTo(source.Clause, g)
+		pl.filter(source.Clause, pl.test(g))
 	}
 	return nil
+}
+
+// filter adds a condition that picks rows.
+func (pl placer) filter(clause *sqlscan.Clause, condition func()) {
+	pl.filters[clause] = append(pl.filters[clause], condition)
+	pl.addTo(clause, condition)
 }
 
 // addTo puts a condition in a WHERE or ON. The caller's text goes in
 // parentheses, and second: a database that keeps the order then never
 // evaluates it on a hidden row.
-func (pl placer) addTo(clause *sqlscan.Clause, g guard) {
-	if pl.clauses[clause] = append(pl.clauses[clause], g); len(pl.clauses[clause]) > 1 {
+func (pl placer) addTo(clause *sqlscan.Clause, condition func()) {
+	if pl.clauses[clause] = append(pl.clauses[clause], condition); len(pl.clauses[clause]) > 1 {
 		return
 	}
-	conditions := func() {
-		for i, g := range pl.clauses[clause] {
-			if i > 0 {
-				pl.Text(" AND ")
-			}
-			pl.condition(g, g.source.Qualifier)
-		}
-	}
+	conditions := func() { pl.join(" AND ", pl.clauses[clause]) }
 	if clause.Empty() {
 		pl.insert(clause.End, addition, func() { pl.Text(" WHERE "); conditions() })
 		return
@@ -127,30 +126,4 @@ func (pl placer) wrap(g guard, rename bool) {
 			pl.Text(" AS ", source.Label, pl.stmt.Of(source.ColumnAliases))
 		}
 	})
-}
-
-// guardAssignments confines MySQL's upsert, which has no WHERE: on a row that
-// fails the condition, each column is assigned the value that it already has.
-func (pl placer) guardAssignments(g guard) error {
-	assignments := g.source.Write.Assignments
-	for i, a := range assignments {
-		if a.Unchanged {
-			continue
-		}
-		// Later assignments see the effect of earlier ones, and so would their conditions.
-		if i < len(assignments)-1 && pl.anyDecision(g, func(d *cond.Decision) bool { return pl.readsColumn(d, a.Column.Name) }) {
-			return refused(a.Column.Name, "a rule on %s reads this column, so ON DUPLICATE KEY UPDATE must assign it last", g.table.Name)
-		}
-		column := g.source.Qualifier + "." + pl.dialect.Quote(a.Column.Name)
-		pl.insert(a.Value.Start, startOfExpression, func() {
-			pl.Text("IF(")
-			pl.condition(g, g.source.Qualifier)
-			pl.Text(", ")
-		})
-		if a.Value.Kind == sqlscan.Default {
-			pl.replace(a.Value.Span, pl.words("DEFAULT(", column, ")"))
-		}
-		pl.insert(a.Value.End, endOfExpression, pl.words(", ", column, ")"))
-	}
-	return nil
 }

@@ -16,11 +16,14 @@ type plan struct {
 	number  int64
 	stmt    *sqlscan.Statement
 	dialect *dialect.Dialect
+	options Options
 	// needs lists each table and action once. A user's decisions are in this order.
 	needs   []need
 	guards  []guard
 	inserts []insert
 	flags   []flag
+	// comparedArgs lists the arguments that are tested in one place and stored in another.
+	comparedArgs []int
 	// prefixes holds the "schema." of each schema.table.column, by table.
 	prefixes map[*catalog.Table][]sqlscan.Span
 	// publicTarget is a public table that the statement changes, if any.
@@ -38,14 +41,16 @@ type guard struct {
 	table  *catalog.Table
 	// needs holds indexes into the plan's needs.
 	needs []int
+	// target is set if the statement changes these rows.
+	target *target
 }
 
 func refused(name, format string, args ...any) error {
 	return fault.New(rowperm.ErrRefused, name, format, args...)
 }
 
-func newPlan(stmt *sqlscan.Statement, d *dialect.Dialect, find finder, actions []string) (*plan, error) {
-	p := &plan{stmt: stmt, dialect: d, prefixes: map[*catalog.Table][]sqlscan.Span{}}
+func newPlan(stmt *sqlscan.Statement, d *dialect.Dialect, find finder, actions []string, options Options) (*plan, error) {
+	p := &plan{stmt: stmt, dialect: d, options: options, prefixes: map[*catalog.Table][]sqlscan.Span{}}
 	for _, source := range stmt.Sources {
 		table, found := find(source.Schema, source.Table)
 		if !found {
@@ -96,8 +101,10 @@ func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {
 		}
 		return nil
 	}
+	g := guard{source: source, table: table}
 	if write != nil {
-		if err := p.checkAssignments(source, table); err != nil {
+		var err error
+		if g.target, err = p.newTarget(source, table); err != nil {
 			return err
 		}
 	}
@@ -109,7 +116,7 @@ func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {
 			return nil // Only an upsert meets existing rows.
 		}
 	}
-	p.guards = append(p.guards, guard{source: source, table: table})
+	p.guards = append(p.guards, g)
 	return nil
 }
 

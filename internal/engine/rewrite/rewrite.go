@@ -7,8 +7,10 @@
 package rewrite
 
 import (
+	"database/sql/driver"
 	"errors"
 	"slices"
+	"strconv"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
@@ -28,6 +30,18 @@ type Request struct {
 	Actions []string
 	// Flags are the placeholders that stand for an action's outcome on that table's row.
 	Flags []Flag
+	Options
+}
+
+// Options change what a write does with rows that it may not change as asked.
+type Options struct {
+	// Checked says that the caller passes the database's errors to [Skipped] and
+	// [Failure]. What can be judged only as the statement runs is then not refused.
+	Checked bool
+	// OwnDriver says that the application runs the text, so nobody asks [Skipped].
+	OwnDriver bool
+	// Strict fails a write that matches a row which the user may read but not change.
+	Strict bool
 }
 
 var syntaxes = map[sqldb.Dialect]sqlscan.Syntax{
@@ -57,24 +71,64 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 		return "", nil, err
 	}
 
-	stamps := make([]stamp, len(p.inserts))
-	for i, in := range p.inserts {
-		if err := (creator{access, in.table, args}).check(in); err != nil {
-			return "", nil, err
-		}
-		stamps[i], args = newStamp(user, in.table, args)
-	}
-	decisions := make([]*cond.Decision, len(p.needs))
-	for i, need := range p.needs {
-		if decisions[i], err = access.Decide(need.table, need.action); err != nil {
-			return "", nil, err
-		}
-	}
-	template, err := cache.template(p, decisions, stamps)
+	r, err := p.start(access, args)
 	if err != nil {
 		return "", nil, err
 	}
-	return template.SQL, template.Bind(args, access.Now, decisions...), nil
+	template, err := cache.template(p, &r)
+	if err != nil {
+		return "", nil, err
+	}
+	return template.SQL, template.Bind(r.args, access.Now, r.decisions...), nil
+}
+
+// run is one execution of a plan, by one user.
+type run struct {
+	// args holds the caller's arguments, and then the guard's.
+	args      []any
+	decisions []*cond.Decision
+	stamps    []stamp
+	// shape spells out what the SQL depends on, apart from the decisions.
+	shape string
+}
+
+func (p *plan) start(access core.Access, args []any) (r run, err error) {
+	if r.args, err = settled(args, p.comparedArgs); err != nil {
+		return r, err
+	}
+	r.decisions = make([]*cond.Decision, len(p.needs))
+	for i, need := range p.needs {
+		if r.decisions[i], err = access.Decide(need.table, need.action); err != nil {
+			return r, err
+		}
+	}
+	for _, in := range p.inserts {
+		if err := (creator{access, in.table, r.args}).check(in); err != nil {
+			return r, err
+		}
+		var s stamp
+		s, r.args = newStamp(access.User, in.table, r.args)
+		r.stamps, r.shape = append(r.stamps, s), r.shape+strconv.Itoa(s.owner)+" "+strconv.Itoa(s.org)+" "
+	}
+	return r, nil
+}
+
+// settled returns the arguments with each Valuer among the chosen ones replaced by
+// its value. The driver would ask it once for each placeholder, and might get two answers.
+func settled(args []any, chosen []int) ([]any, error) {
+	if len(chosen) > 0 {
+		args = slices.Clone(args)
+	}
+	for _, i := range chosen {
+		if _, ok := args[i].(driver.Valuer); ok {
+			value, err := driver.DefaultParameterConverter.ConvertValue(args[i])
+			if err != nil {
+				return nil, &rowperm.Error{Kind: rowperm.ErrInvalid, Detail: "argument " + strconv.Itoa(i+1) + " has no value", Cause: err}
+			}
+			args[i] = value
+		}
+	}
+	return args, nil
 }
 
 func analyse(user *core.User, request Request) (*plan, error) {
@@ -99,7 +153,7 @@ func analyse(user *core.User, request Request) (*plan, error) {
 	if err != nil {
 		return nil, refused("", "%v", err)
 	}
-	p, err := newPlan(stmt, d, find, request.Actions)
+	p, err := newPlan(stmt, d, find, request.Actions, request.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -55,11 +55,11 @@ func (p *plan) readsColumn(d *cond.Decision, written string) bool {
 	return anyTest(d.Expr(), func(e cond.Expr) bool {
 		switch e := e.(type) {
 		case cond.Equals:
-			return p.isColumn(written, e.Column)
+			return p.mayBeColumn(written, e.Column)
 		case cond.Among:
-			return p.isColumn(written, e.Column)
+			return p.mayBeColumn(written, e.Column)
 		case cond.SQL:
-			return slices.ContainsFunc(e, func(part cond.Part) bool { return p.isColumn(written, part.Column) })
+			return slices.ContainsFunc(e, func(part cond.Part) bool { return p.mayBeColumn(written, part.Column) })
 		}
 		return false
 	})

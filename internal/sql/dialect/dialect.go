@@ -38,6 +38,8 @@ type Dialect struct {
 	Home string
 	// SearchPath selects the schemas in which an unqualified table name is looked for, in order.
 	SearchPath string
+	// Writes is what guarding an INSERT, UPDATE or DELETE depends on.
+	Writes
 
 	quote       string
 	listBraces  [2]string

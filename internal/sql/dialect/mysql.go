@@ -31,6 +31,7 @@ var mysql = Dialect{
 	GrantKey:   map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_text", catalog.Text: "key_text"},
 	Home:       "SELECT DATABASE() FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'rowperm_migrations'",
 	SearchPath: "SELECT DATABASE()",
+	Writes:     mysqlWrites,
 
 	quote:       "`",
 	listBraces:  [2]string{"[", "]"},

@@ -31,6 +31,7 @@ var postgres = Dialect{
 	Home: `SELECT CAST(n.nspname AS text) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
 		WHERE c.oid = to_regclass('rowperm_migrations')`,
 	SearchPath: "SELECT CAST(unnest(current_schemas(false)) AS text)",
+	Writes:     postgresWrites,
 
 	quote:       `"`,
 	listBraces:  [2]string{"{", "}"},

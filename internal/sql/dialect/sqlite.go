@@ -22,6 +22,7 @@ var sqlite = Dialect{
 	GrantKey:   map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_text", catalog.Text: "key_text"},
 	Home:       "SELECT 'main' FROM sqlite_master WHERE type = 'table' AND name = 'rowperm_migrations'",
 	SearchPath: "SELECT name FROM pragma_database_list WHERE name <> 'temp' ORDER BY seq",
+	Writes:     sqliteWrites,
 
 	// SQLite reads an unknown name in double quotes as a string; in backticks it is an error.
 	quote:       "`",

@@ -22,9 +22,6 @@ func (p *parser) insert(outermost bool) {
 		p.onConflict(write)
 	}
 	p.returning(write)
-	if write.OnDuplicateKey && write.Returning {
-		refuse(p.text, target.Start, "ON DUPLICATE KEY UPDATE ... RETURNING would return a row that it may not change; read the row with a SELECT")
-	}
 }
 
 // insertedRows parses an INSERT's columns and data, and returns the blocks that
@@ -57,7 +54,7 @@ func (p *parser) insertedRows(write *Write) []*Block {
 		return nil
 	}
 	data := p.query()
-	rows.Tuples = data.tuples
+	rows.Tuples, rows.Selected = data.tuples, len(data.blocks) > 0
 	return data.blocks
 }
 

@@ -182,7 +182,6 @@ func TestRefusals(t *testing.T) {
 		{"m", "SELECT * FROM t FOR SYSTEM_TIME ALL", "expected UPDATE"},
 		{"m", "UPDATE a JOIN b ON x SET n = 1", "table.column"},
 		{"m", "UPDATE a LEFT JOIN b USING (id) SET b.n = 1", "nullable"},
-		{"m", "INSERT INTO t (a) VALUES (1) ON DUPLICATE KEY UPDATE a = 1 RETURNING a", "RETURNING"},
 		{"m", "INSERT INTO t (a) SELECT a FROM s t ON DUPLICATE KEY UPDATE a = 1", "another alias"},
 	} {
 		for syntax, letter := range letters {

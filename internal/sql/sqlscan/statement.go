@@ -109,6 +109,9 @@ type Column struct {
 	// Of is the table's name or alias, if the reference is qualified.
 	Of   Name
 	Name Name
+
+	// partial marks an assignment to an element or a field of the column.
+	partial bool
 }
 
 // Block is one SELECT, UPDATE or DELETE, without its subqueries.
@@ -183,6 +186,11 @@ type Write struct {
 	// Outermost says that it is the statement itself, not part of a WITH.
 	Outermost bool
 	Returning bool
+	// Tables spans the tables that an UPDATE or DELETE joins to its target, if
+	// there are any. In MySQL it spans the target too, and is always set.
+	Tables Span
+	// Limit spans the ORDER BY and LIMIT of an UPDATE or DELETE, if it has a LIMIT.
+	Limit Span
 	// Assignments are those of an UPDATE, or of an INSERT's upsert clauses.
 	Assignments []Assignment
 	// Rows describes what an INSERT inserts.
@@ -197,10 +205,10 @@ type Write struct {
 type Assignment struct {
 	Target *Source
 	Column Column
-	// Value is absent for a column of "(a, b) = ...".
+	// Value is absent for a part of a column, and for one of "(a, b) = (SELECT ...)".
 	Value Value
-	// Unchanged marks "c = c".
-	Unchanged bool
+	// Unchanged marks "c = c", and Inserted marks MySQL's "c = VALUES(c)".
+	Unchanged, Inserted bool
 }
 
 // RowsForm is the syntax by which an INSERT gives its rows.
@@ -227,6 +235,8 @@ type Rows struct {
 	End Span
 	// Tuples has each row of a VALUES, and the select list of each SELECT.
 	Tuples []Tuple
+	// Selected says that the rows are not simply those of one VALUES.
+	Selected bool
 }
 
 // Tuple is a row of VALUES or a select list.

@@ -46,7 +46,7 @@ func (p *parser) update(outermost bool) {
 	write, block := p.newWrite(Update, outermost), p.newBlock()
 	var pending []*Source
 	if p.syntax == MySQL {
-		pending = p.fromList(block)
+		pending = p.joinedTables(write, block)
 	} else {
 		pending = []*Source{p.target(write, block)}
 	}
@@ -58,15 +58,22 @@ func (p *parser) update(outermost bool) {
 		return p.assignedTable(block, column)
 	})
 	if p.syntax != MySQL && p.accept("from") {
-		pending = append(pending, p.joinedToTarget(block)...)
+		pending = append(pending, p.joinedToTarget(write, block)...)
 	}
 	p.finishWrite(write, block, pending)
 }
 
-// joinedToTarget parses the other tables of an UPDATE or DELETE.
-func (p *parser) joinedToTarget(block *Block) []*Source {
-	items := block.Items
+func (p *parser) joinedTables(write *Write, block *Block) []*Source {
+	start := p.token().Start
 	pending := p.fromList(block)
+	write.Tables = Span{start, p.end()}
+	return pending
+}
+
+// joinedToTarget parses the other tables of an UPDATE or DELETE.
+func (p *parser) joinedToTarget(write *Write, block *Block) []*Source {
+	items := block.Items
+	pending := p.joinedTables(write, block)
 	if p.syntax == SQLite && block.Items > items+1 {
 		return nil // SQLite turns several into one subquery, as it does a join in parentheses.
 	}
@@ -104,26 +111,73 @@ func (p *parser) tableWithColumn(block *Block, column Column) *Source {
 
 // assignments parses a SET list.
 func (p *parser) assignments(write *Write, tableOf func(Column) *Source) {
-	assign := func(a Assignment) {
-		a.Target = tableOf(a.Column)
-		write.addTarget(a.Target)
-		write.Assignments = append(write.Assignments, a)
-	}
 	p.list(func() {
+		var columns []Column
+		var values []Value
+		var a Assignment
 		if p.syntax != MySQL && p.accept("(") {
-			p.list(func() { assign(Assignment{Column: p.assignedColumn()}) })
+			p.list(func() { columns = append(columns, p.assignedColumn()) })
 			p.expect(")", "=")
-			p.expression()
-			return
+			values = p.assignedValues()
+		} else {
+			columns = []Column{p.assignedColumn()}
+			p.expect("=")
+			first := p.at
+			values = []Value{p.valueExpression()}
+			a.Unchanged = p.repeatsColumn(columns[0], first)
+			a.Inserted = p.inUpsert && p.isInserted(columns[0], first)
 		}
-		a := Assignment{Column: p.assignedColumn()}
-		p.expect("=")
-		first := p.at
-		a.Value = p.valueExpression()
-		same, ok := p.column(first, p.at)
-		a.Unchanged = ok && same.Of == a.Column.Of && same.Name == a.Column.Name
-		assign(a)
+		for i, column := range columns {
+			a.Target, a.Column, a.Value = tableOf(column), column, Value{}
+			if len(values) == len(columns) && !column.partial {
+				a.Value = values[i]
+			}
+			write.addTarget(a.Target)
+			write.Assignments = append(write.Assignments, a)
+		}
 	})
+}
+
+// assignedValues parses the right side of "(a, b) = ...", and returns its values if it is a plain list.
+func (p *parser) assignedValues() []Value {
+	open := p.token()
+	if p.is("row", "(") {
+		open = p.ahead(1)
+	}
+	if open.key != "(" || open.opensQuery {
+		p.expression()
+		return nil
+	}
+	var values []Value
+	starred := false
+	p.accept("row")
+	p.expect("(")
+	p.list(func() {
+		first := p.at
+		values = append(values, p.valueExpression())
+		starred = starred || p.hasStar(first)
+	})
+	p.expect(")")
+	if starred {
+		return nil
+	}
+	return values
+}
+
+// repeatsColumn reports whether the value just parsed is the assigned column itself.
+func (p *parser) repeatsColumn(assigned Column, first int) bool {
+	same, ok := p.column(first, p.at)
+	return ok && same.Of == assigned.Of && same.Name == assigned.Name
+}
+
+// isInserted reports whether the value just parsed is VALUES(c) of the assigned column.
+func (p *parser) isInserted(assigned Column, first int) bool {
+	const length = 4
+	if p.at-first != length || p.tokens[first].key != "values" || p.tokens[first+1].key != "(" {
+		return false
+	}
+	same, ok := p.column(first+2, p.at-1)
+	return ok && same.Name == assigned.Name
 }
 
 // assignedColumn parses the left side of an assignment. In MySQL "a.b" is a
@@ -137,8 +191,10 @@ func (p *parser) assignedColumn() Column {
 			column.Of, column.Name = column.Name, p.name()
 		case p.syntax == Postgres && p.accept("."):
 			p.name()
+			column.partial = true
 		case p.is("["):
 			p.group()
+			column.partial = true
 		default:
 			column.End = p.end()
 			return column
@@ -155,7 +211,7 @@ func (p *parser) delete(outermost bool) {
 	p.expect("from")
 	pending := []*Source{p.target(write, block)}
 	if p.syntax == Postgres && p.accept("using") {
-		pending = append(pending, p.joinedToTarget(block)...)
+		pending = append(pending, p.joinedToTarget(write, block)...)
 	}
 	p.finishWrite(write, block, pending)
 }
@@ -169,6 +225,7 @@ func (p *parser) mysqlDeleteTables(write *Write, block *Block) []*Source {
 			pending := p.table(block).pending
 			block.Items++
 			write.addTarget(pending[0])
+			write.Tables = pending[0].Span
 			return pending
 		}
 	}
@@ -181,7 +238,7 @@ func (p *parser) mysqlDeleteTables(write *Write, block *Block) []*Source {
 		targets = append(targets, target)
 	})
 	p.expect(tablesKeyword)
-	pending := p.fromList(block)
+	pending := p.joinedTables(write, block)
 	for _, target := range targets {
 		source := block.labels[p.fold(target.Of)]
 		if source == nil {
@@ -204,7 +261,10 @@ func (p *parser) finishWrite(write *Write, block *Block, pending []*Source) {
 	p.where(block, pending)
 	p.returning(write)
 	if p.syntax != Postgres {
-		p.tail()
+		start := p.token().Start
+		if p.tail().limit.Kind != Absent {
+			write.Limit = Span{start, p.end()}
+		}
 		p.returning(write)
 	}
 	for _, target := range write.Targets {
