@@ -9,21 +9,20 @@ import (
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
 // Option changes what [Run] takes for a problem.
-type Option func(*exam)
+type Option func(*checker)
 
 // BoundRules names the rules that the application gives a Go form. The
 // database cannot know that, so any other rule of kind code is reported as unbound.
 func BoundRules(names ...string) Option {
-	return func(e *exam) { e.bound = append(e.bound, names...) }
+	return func(c *checker) { c.bound = append(c.bound, names...) }
 }
 
-// exam is one run: what the checks share, and what they have found.
-type exam struct {
+// checker is one run: what the checks share, and what they have found.
+type checker struct {
 	store.Store
 	home  string
 	bound []string
@@ -36,14 +35,14 @@ type exam struct {
 }
 
 // checks run in order. To add one, write a method that calls report, and list it here.
-func (e *exam) checks() []func(context.Context) error {
+func (c *checker) checks() []func(context.Context) error {
 	return []func(context.Context) error{
-		e.checkUsersTable, e.checkTables, // These two set users and tables for the others.
-		e.checkUnprotected,
-		e.checkModes, e.checkOwners, e.checkGroups, e.checkOrgs,
-		e.checkOrphans,
-		e.checkRules, e.checkIncludes,
-		e.checkNative,
+		c.checkUsersTable, c.checkTables, // These two set users and tables for the others.
+		c.checkUnprotected,
+		c.checkModes, c.checkOwners, c.checkGroups, c.checkOrgs,
+		c.checkOrphans,
+		c.checkRules, c.checkIncludes,
+		c.checkNative,
 	}
 }
 
@@ -54,31 +53,31 @@ func Run(ctx context.Context, db sqldb.DB, options ...Option) ([]Finding, error)
 	if err != nil {
 		return nil, err
 	}
-	e := &exam{Store: s}
+	c := &checker{Store: s}
 	for _, option := range options {
-		option(e)
+		option(c)
 	}
-	if e.home, err = s.Home(ctx); err != nil {
+	if c.home, err = s.Home(ctx); err != nil {
 		return nil, err
 	}
-	if err := e.checkStorage(ctx); err != nil {
+	if err := c.checkStorage(ctx); err != nil {
 		return nil, err
 	}
 	// Once rowperm's own tables are known to be damaged, a check that fails on them is no news.
-	damaged := len(e.findings) > 0
-	if err := e.runChecks(ctx); err != nil && (!damaged || ctx.Err() != nil) {
+	damaged := len(c.findings) > 0
+	if err := c.runChecks(ctx); err != nil && (!damaged || ctx.Err() != nil) {
 		return nil, err
 	}
 	order := []Severity{Error, Warning, Info}
-	slices.SortStableFunc(e.findings, func(a, b Finding) int { return slices.Index(order, a.Severity) - slices.Index(order, b.Severity) })
-	return e.findings, nil
+	slices.SortStableFunc(c.findings, func(a, b Finding) int { return slices.Index(order, a.Severity) - slices.Index(order, b.Severity) })
+	return c.findings, nil
 }
 
-func (e *exam) runChecks(ctx context.Context) (err error) {
-	if e.registered, err = registry.Tables(ctx, e.Store, e.home); err != nil {
+func (c *checker) runChecks(ctx context.Context) (err error) {
+	if c.registered, err = c.Tables(ctx, c.home); err != nil {
 		return err
 	}
-	for _, check := range e.checks() {
+	for _, check := range c.checks() {
 		if err := check(ctx); err != nil {
 			return err
 		}
@@ -86,17 +85,11 @@ func (e *exam) runChecks(ctx context.Context) (err error) {
 	return nil
 }
 
-func (e *exam) report(severity Severity, check, subject, fix, format string, args ...any) {
+func (c *checker) report(severity Severity, check, subject, fix, format string, args ...any) {
 	finding := Finding{Severity: severity, Check: check, Subject: subject, Message: fmt.Sprintf(format, args...), Fix: fix}
-	if !slices.Contains(e.findings, finding) {
-		e.findings = append(e.findings, finding)
+	if !slices.Contains(c.findings, finding) {
+		c.findings = append(c.findings, finding)
 	}
-}
-
-func (e *exam) count(ctx context.Context, from string) (int64, error) {
-	var count int64
-	_, err := e.One(ctx, []any{&count}, "SELECT COUNT(*) FROM "+from)
-	return count, err
 }
 
 var shellSafe = regexp.MustCompile(`^[\w.]+$`)

@@ -11,12 +11,12 @@ import (
 )
 
 // checkIncludes finds the links that rowperm refuses and plain SQL can still make.
-func (e *exam) checkIncludes(ctx context.Context) error {
+func (c *checker) checkIncludes(ctx context.Context) error {
 	children, names := map[int64][]int64{}, map[int64]string{}
 	unlink := func(parent, child int64) string {
 		return fmt.Sprintf("DELETE FROM rowperm_includes WHERE parent_id = %d AND child_id = %d", parent, child)
 	}
-	err := e.Each(ctx, func(scan store.Scan) error {
+	err := c.Each(ctx, func(scan store.Scan) error {
 		var parent, child int64
 		var parentName, childName string
 		var inverted, foreign bool
@@ -25,10 +25,10 @@ func (e *exam) checkIncludes(ctx context.Context) error {
 		}
 		children[parent], names[parent], names[child] = append(children[parent], child), parentName, childName
 		if inverted {
-			e.report(Error, "invalid-link", parentName, unlink(parent, child), "the permission %q includes the role %q", parentName, childName)
+			c.report(Error, "invalid-link", parentName, unlink(parent, child), "the permission %q includes the role %q", parentName, childName)
 		}
 		if foreign {
-			e.report(Error, "invalid-link", parentName, unlink(parent, child), "%q includes %q, which belongs to another organisation", parentName, childName)
+			c.report(Error, "invalid-link", parentName, unlink(parent, child), "%q includes %q, which belongs to another organisation", parentName, childName)
 		}
 		return nil
 	}, `SELECT p.id, c.id, p.name, c.name, p.kind = 'permission' AND c.kind = 'role', c.org <> '' AND c.org <> p.org
@@ -41,7 +41,7 @@ func (e *exam) checkIncludes(ctx context.Context) error {
 		for _, id := range cycle {
 			path = append(path, strconv.Quote(names[id]))
 		}
-		e.report(Error, "cycle", names[cycle[0]], unlink(cycle[len(cycle)-1], cycle[0]), "these include one another in a cycle: %s", few(path))
+		c.report(Error, "cycle", names[cycle[0]], unlink(cycle[len(cycle)-1], cycle[0]), "these include one another in a cycle: %s", few(path))
 	}
 	return nil
 }

@@ -23,9 +23,9 @@ type valueCount struct {
 }
 
 // tally counts the rows for each value of an integer column.
-func (e *exam) tally(ctx context.Context, table *catalog.Table, column string) ([]valueCount, error) {
+func (c *checker) tally(ctx context.Context, table *catalog.Table, column string) ([]valueCount, error) {
 	var counts []valueCount
-	err := e.Each(ctx, func(scan store.Scan) error {
+	err := c.Each(ctx, func(scan store.Scan) error {
 		var count valueCount
 		var text sql.NullString
 		err := scan(&text, &count.rows)
@@ -36,54 +36,54 @@ func (e *exam) tally(ctx context.Context, table *catalog.Table, column string) (
 		counts = append(counts, count)
 		return err
 	}, fmt.Sprintf("SELECT %s, COUNT(*) FROM %s GROUP BY %[3]s ORDER BY %[3]s",
-		e.text(e.Dialect.Quote(column)), table.SQL+" r", "r."+e.Dialect.Quote(column)))
+		c.text(c.Dialect.Quote(column)), table.SQL+" r", "r."+c.Dialect.Quote(column)))
 	return counts, err
 }
 
-func (e *exam) checkModes(ctx context.Context) error {
-	for _, table := range e.tables {
-		counts, err := e.tally(ctx, table, table.Mode)
+func (c *checker) checkModes(ctx context.Context) error {
+	for _, table := range c.tables {
+		counts, err := c.tally(ctx, table, table.Mode)
 		if err != nil {
 			return err
 		}
 		var open int64
 		for _, count := range counts {
-			e.checkMode(table, count)
+			c.checkMode(table, count)
 			if count.value.Int64&otherChanges != 0 {
 				open += count.rows
 			}
 		}
-		column := e.Dialect.Quote(table.Mode)
+		column := c.Dialect.Quote(table.Mode)
 		if open > 0 {
-			e.report(Warning, "world-writable", table.Name,
+			c.report(Warning, "world-writable", table.Name,
 				fmt.Sprintf("UPDATE %s SET %s = %[2]s - (%[2]s & %d) WHERE (%[2]s & %[3]d) <> 0", table.SQL, column, otherChanges),
 				"every signed-in user may change or delete %s of %s", plural(open, "row"), table.Name)
 		}
 		if mode := table.Defaults.Mode; int64(mode)&otherChanges != 0 {
-			e.report(Warning, "world-writable", table.Name, "protect it again with another default mode",
+			c.report(Warning, "world-writable", table.Name, "protect it again with another default mode",
 				"every signed-in user may change or delete new rows of %s, whose default mode is %s", table.Name, mode)
 		}
 	}
 	return nil
 }
 
-func (e *exam) checkMode(table *catalog.Table, count valueCount) {
-	mode, rows, column := count.value.Int64, plural(count.rows, "row"), e.Dialect.Quote(table.Mode)
+func (c *checker) checkMode(table *catalog.Table, count valueCount) {
+	mode, rows, column := count.value.Int64, plural(count.rows, "row"), c.Dialect.Quote(table.Mode)
 	meant, mistyped := octalAsDecimal(mode)
 	switch {
 	case !count.value.Valid:
-		e.report(Warning, "invalid-mode", table.Name, "chmod them", "the mode is NULL or not a number in %s of %s", rows, table.Name)
+		c.report(Warning, "invalid-mode", table.Name, "chmod them", "the mode is NULL or not a number in %s of %s", rows, table.Name)
 	case mistyped:
 		severity := Warning
 		if mode > allBits {
 			severity = Error
 		}
-		e.report(severity, "decimal-mode", table.Name,
+		c.report(severity, "decimal-mode", table.Name,
 			fmt.Sprintf("UPDATE %s SET %s = %d WHERE %[2]s = %[4]d", table.SQL, column, int(meant), mode),
 			"the mode is %d in %s of %s, which acts as %s; was %s meant, which is %s?",
 			mode, rows, table.Name, rowperm.Mode(mode&allBits), meant.Octal(), meant)
 	case mode < 0 || mode > allBits:
-		e.report(Error, "invalid-mode", table.Name, "chmod them",
+		c.report(Error, "invalid-mode", table.Name, "chmod them",
 			"the mode is %d in %s of %s, which does not fit in nine bits and acts as %s", mode, rows, table.Name, rowperm.Mode(mode&allBits))
 	}
 }

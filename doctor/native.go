@@ -10,26 +10,26 @@ import (
 )
 
 // checkNative examines native policies, if the database has them.
-func (e *exam) checkNative(ctx context.Context) error {
-	if installed, err := native.Installed(ctx, e.Store, e.home); !installed {
+func (c *checker) checkNative(ctx context.Context) error {
+	if installed, err := native.Installed(ctx, c.Store, c.home); !installed {
 		return err
 	}
 	const install = "rowperm native install"
-	plan, err := native.Install(ctx, e.Store, e.home, false)
+	plan, err := native.Install(ctx, c.Store, c.home, false)
 	if errors.Is(err, rowperm.ErrUnknownTable) {
-		e.report(Error, "native-outdated", "", "unprotect the table, and run "+install, "the native policies cannot be checked: %v", err)
-		return e.checkWaysAround(ctx)
+		c.report(Error, "native-outdated", "", "unprotect the table, and run "+install, "the native policies cannot be checked: %v", err)
+		return c.checkWaysAround(ctx)
 	}
 	if err != nil {
 		return err
 	}
 	for _, step := range plan.Steps {
-		e.report(Error, "native-outdated", step.Table, install, "the native policies are out of date, and need to %s", step.Description)
+		c.report(Error, "native-outdated", step.Table, install, "the native policies are out of date, and need to %s", step.Description)
 	}
 	for _, warning := range plan.Warnings {
-		e.report(Warning, "native-uncovered", "", warning.Fix, "%s", warning.Message)
+		c.report(Warning, "native-uncovered", "", warning.Fix, "%s", warning.Message)
 	}
-	return e.checkWaysAround(ctx)
+	return c.checkWaysAround(ctx)
 }
 
 // waysAround selects a kind, a role or view, and the tables concerned. The engine's role is the one that
@@ -68,11 +68,11 @@ const waysAround = `
 	)
 	SELECT kind, name, reason, relation::regclass::text FROM findings ORDER BY 1, 2, 3, 4`
 
-func (e *exam) checkWaysAround(ctx context.Context) error {
+func (c *checker) checkWaysAround(ctx context.Context) error {
 	type way struct{ kind, name, reason string }
 	var ways []way
 	tables := map[way][]string{}
-	err := e.Each(ctx, func(scan store.Scan) error {
+	err := c.Each(ctx, func(scan store.Scan) error {
 		var w way
 		var table string
 		err := scan(&w.kind, &w.name, &w.reason, &table)
@@ -80,7 +80,7 @@ func (e *exam) checkWaysAround(ctx context.Context) error {
 			ways = append(ways, w)
 		}
 		return err
-	}, waysAround, e.home)
+	}, waysAround, c.home)
 	if err != nil {
 		return err
 	}
@@ -89,22 +89,22 @@ func (e *exam) checkWaysAround(ctx context.Context) error {
 		on := few(tables[w])
 		switch w.kind {
 		case "engine":
-			e.report(Info, "native-bypass", w.name, "use it only for the engine and for migrations", bypasses, w.name, w.reason, on)
+			c.report(Info, "native-bypass", w.name, "use it only for the engine and for migrations", bypasses, w.name, w.reason, on)
 		case "client":
-			e.report(Error, "native-bypass", w.name, "grant rowperm_set_user only to roles that own no protected table and lack BYPASSRLS",
+			c.report(Error, "native-bypass", w.name, "grant rowperm_set_user only to roles that own no protected table and lack BYPASSRLS",
 				bypasses+", although it may call rowperm_set_user", w.name, w.reason, on)
 		case "other":
-			e.report(Warning, "native-bypass", w.name, "keep it from whoever the policies are meant to bind", bypasses, w.name, w.reason, on)
+			c.report(Warning, "native-bypass", w.name, "keep it from whoever the policies are meant to bind", bypasses, w.name, w.reason, on)
 		case "engine bound":
-			e.report(Error, "native-engine-bound", w.name, "give it BYPASSRLS, or make it the owner without FORCE ROW LEVEL SECURITY",
+			c.report(Error, "native-engine-bound", w.name, "give it BYPASSRLS, or make it the owner without FORCE ROW LEVEL SECURITY",
 				"the role %s installed the native policies and is bound by those of %s, so it cannot read users or evaluate rules there", w.name, on)
 		case "truncate":
-			e.report(Warning, "native-privilege", w.name, "revoke TRUNCATE from it", "the role %s may truncate %s, which no policy can prevent", w.name, on)
+			c.report(Warning, "native-privilege", w.name, "revoke TRUNCATE from it", "the role %s may truncate %s, which no policy can prevent", w.name, on)
 		case "storage":
-			e.report(Error, "native-privilege", w.name, "revoke all its privileges on the rowperm_ tables",
+			c.report(Error, "native-privilege", w.name, "revoke all its privileges on the rowperm_ tables",
 				"the role %s may change %s, and so give itself access", w.name, on)
 		case "view":
-			e.report(Warning, "native-view", w.name, "ALTER VIEW "+w.name+" SET (security_invoker = true), or revoke it",
+			c.report(Warning, "native-view", w.name, "ALTER VIEW "+w.name+" SET (security_invoker = true), or revoke it",
 				"%s reads %s as its owner, and so shows every row to roles that the policies bind", w.name, on)
 		}
 	}

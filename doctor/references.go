@@ -10,21 +10,15 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/orphan"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
-func (e *exam) text(expression string) string { return dialect.Fill(e.Dialect.TextOf, expression) }
+func (c *checker) text(expression string) string { return dialect.Fill(c.Dialect.TextOf, expression) }
 
-// strangers returns the values of a table's column that a column of another table lacks, and counts their rows.
-func (e *exam) strangers(ctx context.Context, table *catalog.Table, column, known, knownColumn string) (values []string, rows int64, err error) {
-	value, knownValue := orphan.ListedText(e.Dialect, "", "r."+e.Dialect.Quote(column)), orphan.ListedText(e.Dialect, "", "k."+knownColumn)
-	// Each planner makes only one of these two forms linear.
-	unknown := fmt.Sprintf("v.id NOT IN (SELECT %s FROM %s k WHERE k.%s IS NOT NULL)", knownValue, known, knownColumn)
-	if e.Dialect.Name == sqldb.Postgres {
-		unknown = fmt.Sprintf("NOT EXISTS (SELECT 1 FROM %s k WHERE %s = v.id)", known, knownValue)
-	}
-	err = e.Each(ctx, func(scan store.Scan) error {
+// unknownValues returns the values of a table's column that a column of another table lacks, and counts their rows.
+func (c *checker) unknownValues(ctx context.Context, table *catalog.Table, column, known, knownColumn string) (values []string, rows int64, err error) {
+	value, knownValue := c.Dialect.Listed("", "r."+c.Dialect.Quote(column)), c.Dialect.Listed("", "k."+knownColumn)
+	unknown := fmt.Sprintf(c.Dialect.Lacks, "v.id", knownValue, known+" k", "k."+knownColumn)
+	err = c.Each(ctx, func(scan store.Scan) error {
 		var id string
 		var count int64
 		err := scan(&id, &count)
@@ -35,49 +29,49 @@ func (e *exam) strangers(ctx context.Context, table *catalog.Table, column, know
 	return values, rows, err
 }
 
-func (e *exam) checkOwners(ctx context.Context) error {
-	if e.users == nil {
+func (c *checker) checkOwners(ctx context.Context) error {
+	if c.users == nil {
 		return nil
 	}
-	for _, table := range e.tables {
-		owners, rows, err := e.strangers(ctx, table, table.Owner.Name, e.users.SQL, e.Dialect.Quote(e.users.Key.Name))
+	for _, table := range c.tables {
+		owners, rows, err := c.unknownValues(ctx, table, table.Owner.Name, c.users.SQL, c.Dialect.Quote(c.users.Key.Name))
 		if err != nil {
 			return err
 		}
 		if rows > 0 {
-			e.report(Warning, "unknown-owner", table.Name, "chown them: a new user with such an ID would own them",
+			c.report(Warning, "unknown-owner", table.Name, "chown them: a new user with such an ID would own them",
 				"the owner is not a user in %s of %s: %s", plural(rows, "row"), table.Name, few(owners))
 		}
 	}
 	return nil
 }
 
-func (e *exam) checkOrgs(ctx context.Context) error {
-	for _, table := range e.tables {
+func (c *checker) checkOrgs(ctx context.Context) error {
+	for _, table := range c.tables {
 		if !table.Tenant() {
 			continue
 		}
-		orgs, rows, err := e.strangers(ctx, table, table.Org.Name, "rowperm_orgs", "name")
+		orgs, rows, err := c.unknownValues(ctx, table, table.Org.Name, "rowperm_orgs", "name")
 		if err != nil {
 			return err
 		}
 		if rows > 0 {
-			e.report(Warning, "unknown-org", table.Name, "create the organisations, or move or delete the rows",
+			c.report(Warning, "unknown-org", table.Name, "create the organisations, or move or delete the rows",
 				"the organisation is unknown in %s of %s: %s", plural(rows, "row"), table.Name, few(orgs))
 		}
-		if rows, err = e.count(ctx, table.SQL+" WHERE "+e.Dialect.Quote(table.Org.Name)+" IS NULL"); err != nil {
+		if rows, err = c.CountFrom(ctx, table.SQL+" WHERE "+c.Dialect.Quote(table.Org.Name)+" IS NULL"); err != nil {
 			return err
 		}
 		if rows > 0 {
-			e.report(Warning, "unknown-org", table.Name, "fill "+table.Org.Name,
+			c.report(Warning, "unknown-org", table.Name, "fill "+table.Org.Name,
 				"only root can see %s of %s, for want of an organisation", plural(rows, "row"), table.Name)
 		}
 	}
 	return nil
 }
 
-func (e *exam) checkGroups(ctx context.Context) error {
-	ids, err := store.Column[int64](ctx, e.Store, "SELECT id FROM rowperm_groups ORDER BY id")
+func (c *checker) checkGroups(ctx context.Context) error {
+	ids, err := store.Column[int64](ctx, c.Store, "SELECT id FROM rowperm_groups ORDER BY id")
 	if err != nil {
 		return err
 	}
@@ -85,8 +79,8 @@ func (e *exam) checkGroups(ctx context.Context) error {
 		_, found := slices.BinarySearch(ids, int64(group))
 		return !found
 	}
-	for _, table := range e.tables {
-		counts, err := e.tally(ctx, table, table.Group)
+	for _, table := range c.tables {
+		counts, err := c.tally(ctx, table, table.Group)
 		if err != nil {
 			return err
 		}
@@ -99,7 +93,7 @@ func (e *exam) checkGroups(ctx context.Context) error {
 			}
 		}
 		if rows > 0 {
-			e.report(Warning, "unknown-group", table.Name, "name the groups, or chgrp the rows",
+			c.report(Warning, "unknown-group", table.Name, "name the groups, or chgrp the rows",
 				"the group is not defined in %s of %s: %s", plural(rows, "row"), table.Name, few(groups))
 		}
 	}

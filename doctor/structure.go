@@ -9,14 +9,13 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/schema"
 )
 
-func (e *exam) checkStorage(ctx context.Context) error {
+func (c *checker) checkStorage(ctx context.Context) error {
 	var failure *rowperm.Error
-	if err := schema.Validate(ctx, e.DB); errors.Is(err, rowperm.ErrNotMigrated) && errors.As(err, &failure) {
-		e.report(Error, "storage", "", "make what is missing again, as `rowperm migrate --print` shows",
+	if err := schema.Validate(ctx, c.DB); errors.Is(err, rowperm.ErrNotMigrated) && errors.As(err, &failure) {
+		c.report(Error, "storage", "", "make what is missing again, as `rowperm migrate --print` shows",
 			"rowperm's own tables are damaged; %s", failure.Detail)
 	} else if err != nil {
 		return err
@@ -24,50 +23,50 @@ func (e *exam) checkStorage(ctx context.Context) error {
 	return nil
 }
 
-func (e *exam) checkUsersTable(ctx context.Context) error {
-	users, err := registry.Users(ctx, e.Store, e.home)
+func (c *checker) checkUsersTable(ctx context.Context) error {
+	users, err := c.UsersTable(ctx, c.home)
 	if err != nil {
 		return err
 	}
 	if users == nil {
-		return e.checkWithoutUsers(ctx)
+		return c.checkWithoutUsers(ctx)
 	}
-	name := introspect.RefOf(e.home, users.Schema, users.Relation).Display(e.home)
+	name := introspect.RefOf(c.home, users.Schema, users.Relation).Display(c.home)
 	const fix = "rowperm migrate; if its columns have changed, register the users table again"
-	report, err := schema.RegisterUsers(ctx, e.DB, schema.Users{Table: name}, schema.DryRun())
-	if usable, err := e.reportPlan(name, fix, report, err); !usable {
+	report, err := schema.RegisterUsers(ctx, c.DB, schema.Users{Table: name}, schema.DryRun())
+	if usable, err := c.reportPlan(name, fix, report, err); !usable {
 		return err
 	}
-	e.users = users
+	c.users = users
 	return nil
 }
 
-func (e *exam) checkWithoutUsers(ctx context.Context) (err error) {
-	switch e.users, err = introspect.DefaultUsers(ctx, e.Store, e.home); {
+func (c *checker) checkWithoutUsers(ctx context.Context) (err error) {
+	switch c.users, err = introspect.DefaultUsers(ctx, c.Store, c.home); {
 	case errors.Is(err, rowperm.ErrInvalid):
-		e.report(Error, "users-table", introspect.UsersTable, "register another users table or key", "no user can be loaded from t_user: %v", err)
+		c.report(Error, "users-table", introspect.UsersTable, "register another users table or key", "no user can be loaded from t_user: %v", err)
 	case err != nil:
 		return err
-	case e.users != nil:
-		e.report(Error, "users-table", introspect.UsersTable, "rowperm migrate",
+	case c.users != nil:
+		c.report(Error, "users-table", introspect.UsersTable, "rowperm migrate",
 			"t_user is used as the users table but is not registered, so a deleted user's grants stay")
 	default:
-		e.report(Info, "users-table", "", "register one, if the users are in this database",
+		c.report(Info, "users-table", "", "register one, if the users are in this database",
 			"there is no users table, so any ID is a user and nobody is in a mask group")
 	}
 	return nil
 }
 
-func (e *exam) checkTables(ctx context.Context) error {
-	for _, table := range e.registered {
-		relation, err := introspect.Describe(ctx, e.Store, introspect.RefOf(e.home, table.Schema, table.Relation))
+func (c *checker) checkTables(ctx context.Context) error {
+	for _, table := range c.registered {
+		relation, err := introspect.Describe(ctx, c.Store, introspect.RefOf(c.home, table.Schema, table.Relation))
 		switch {
 		case err != nil:
 		case relation == nil:
-			e.report(Error, "missing-table", table.Name, command("unprotect", table.Name),
+			c.report(Error, "missing-table", table.Name, command("unprotect", table.Name),
 				"%s is registered but does not exist; a new table of that name would inherit its access", table.Name)
 		case !table.Public:
-			err = e.checkTable(ctx, table, relation)
+			err = c.checkTable(ctx, table, relation)
 		}
 		if err != nil {
 			return err
@@ -77,29 +76,31 @@ func (e *exam) checkTables(ctx context.Context) error {
 }
 
 // checkTable reports what protecting the table again would do.
-func (e *exam) checkTable(ctx context.Context, table *catalog.Table, relation *introspect.Relation) error {
+func (c *checker) checkTable(ctx context.Context, table *catalog.Table, relation *introspect.Relation) error {
 	fix := command("protect", table.Name)
-	report, err := schema.Protect(ctx, e.DB, schema.Table{Name: table.Name}, schema.DryRun())
-	if usable, err := e.reportPlan(table.Name, fix, report, err); !usable {
+	report, err := schema.Protect(ctx, c.DB, schema.Table{Name: table.Name}, schema.DryRun())
+	if usable, err := c.reportPlan(table.Name, fix, report, err); !usable {
 		return err
 	}
-	e.tables = append(e.tables, table)
-	outdated := func(c schema.Change) bool { return c.Kind == schema.ChangeRegistration && c.Table == table.Name }
+	c.tables = append(c.tables, table)
+	outdated := func(change schema.Change) bool {
+		return change.Kind == schema.ChangeRegistration && change.Table == table.Name
+	}
 	if !slices.Equal(table.Columns, relation.ColumnNames()) {
-		e.report(Warning, "stale-columns", table.Name, fix, "the columns of %s have changed since it was protected", table.Name)
+		c.report(Warning, "stale-columns", table.Name, fix, "the columns of %s have changed since it was protected", table.Name)
 	} else if slices.ContainsFunc(report.Changes, outdated) {
-		e.report(Warning, "stale-columns", table.Name, fix, "the types or defaults of the access columns of %s have changed since it was protected", table.Name)
+		c.report(Warning, "stale-columns", table.Name, fix, "the types or defaults of the access columns of %s have changed since it was protected", table.Name)
 	}
 	return nil
 }
 
 // reportPlan turns a dry run into findings, and reports whether the table has its access columns.
-func (e *exam) reportPlan(name, fix string, report schema.Report, err error) (usable bool, _ error) {
+func (c *checker) reportPlan(name, fix string, report schema.Report, err error) (usable bool, _ error) {
 	if errors.Is(err, rowperm.ErrDatabase) {
 		return false, err
 	}
 	if err != nil {
-		e.report(Error, "unfit-table", name, "put that right, then: "+fix, "%s no longer fits its registration: %v", name, err)
+		c.report(Error, "unfit-table", name, "put that right, then: "+fix, "%s no longer fits its registration: %v", name, err)
 		return false, nil
 	}
 	needed := map[schema.ChangeKind][]string{}
@@ -109,37 +110,37 @@ func (e *exam) reportPlan(name, fix string, report schema.Report, err error) (us
 		}
 	}
 	if steps := needed[schema.ChangeColumn]; steps != nil {
-		e.report(Error, "missing-column", name, fix, "%s lacks an access column (to do: %s)", name, few(steps))
+		c.report(Error, "missing-column", name, fix, "%s lacks an access column (to do: %s)", name, few(steps))
 		return false, nil
 	}
 	if steps := needed[schema.ChangeTrigger]; steps != nil {
-		e.report(Error, "missing-trigger", name, fix, "triggers of %s are missing or out of date, so a reused key may inherit grants (to do: %s)", name, few(steps))
+		c.report(Error, "missing-trigger", name, fix, "triggers of %s are missing or out of date, so a reused key may inherit grants (to do: %s)", name, few(steps))
 	}
 	if steps := needed[schema.ChangeIndex]; steps != nil {
-		e.report(Warning, "missing-index", name, fix, "indexes of %s are missing or out of date, so listings may scan it (to do: %s)", name, few(steps))
+		c.report(Warning, "missing-index", name, fix, "indexes of %s are missing or out of date, so listings may scan it (to do: %s)", name, few(steps))
 	}
 	// Any new index is followed by an analysis, which is no finding of its own.
 	steps := slices.DeleteFunc(needed[schema.ChangeStatistics], func(step string) bool { return strings.HasPrefix(step, "analyze ") })
 	if len(steps) > 0 {
-		e.report(Warning, "missing-statistics", name, fix, "statistics of %s are missing, so the planner may pass over its indexes (to do: %s)", name, few(steps))
+		c.report(Warning, "missing-statistics", name, fix, "statistics of %s are missing, so the planner may pass over its indexes (to do: %s)", name, few(steps))
 	}
 	for _, warning := range report.Warnings {
-		e.report(Info, "limitation", name, warning.Fix, "%s", warning.Message)
+		c.report(Info, "limitation", name, warning.Fix, "%s", warning.Message)
 	}
 	return true, nil
 }
 
-func (e *exam) checkUnprotected(ctx context.Context) error {
-	names, err := introspect.Relations(ctx, e.Store, e.home)
+func (c *checker) checkUnprotected(ctx context.Context) error {
+	names, err := introspect.Relations(ctx, c.Store, c.home)
 	if err != nil {
 		return err
 	}
 	for _, name := range names {
 		registered := func(table *catalog.Table) bool { return table.Name == name }
-		if strings.HasPrefix(name, "rowperm_") || slices.ContainsFunc(e.registered, registered) {
+		if strings.HasPrefix(name, "rowperm_") || slices.ContainsFunc(c.registered, registered) {
 			continue
 		}
-		e.report(Info, "unprotected-table", name, command("protect", name)+", or declare it public",
+		c.report(Info, "unprotected-table", name, command("protect", name)+", or declare it public",
 			"%s is neither protected nor public, so guarded statements refuse it", name)
 	}
 	return nil

@@ -12,7 +12,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -115,7 +114,7 @@ func (c *classicImport) run(ctx context.Context, tables []schema.Table) (err err
 		}
 		c.report(classicTables, i+1, len(tables))
 	}
-	if c.users, err = registry.UsersInEffect(ctx, c.Store, c.home); err != nil {
+	if c.users, err = introspect.UsersInEffect(ctx, c.Store, c.home); err != nil {
 		return err
 	}
 	if err := c.importPrivileges(ctx); err != nil || !c.summary.changed() {
@@ -211,7 +210,7 @@ func (c *classicImport) importTable(ctx context.Context, table schema.Table) err
 	if err != nil {
 		return err
 	}
-	before, err := registry.Table(ctx, c.Store, c.home, relation.Display(c.home))
+	before, err := c.Store.Table(ctx, c.home, relation.Display(c.home))
 	if err != nil {
 		return err
 	}
@@ -219,7 +218,7 @@ func (c *classicImport) importTable(ctx context.Context, table schema.Table) err
 	if err != nil {
 		return err
 	}
-	after, err := registry.Table(ctx, c.Store, c.home, report.Table)
+	after, err := c.Store.Table(ctx, c.home, report.Table)
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/orphan"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -133,13 +132,13 @@ func (c *classicImport) addSubject(source *grantSource, role string) bool {
 	d := c.Dialect
 	switch role {
 	case "user":
-		source.set("subject", orphan.Text(d, catalog.UserPrefix, "p.c_who"))
+		source.set("subject", d.Stored(catalog.UserPrefix, "p.c_who"))
 		if c.users == nil {
 			break
 		}
 		key, who := "u."+d.Quote(c.users.Key.Name), "p.c_who"
 		if c.users.Key.Kind != catalog.Int {
-			key, who = orphan.ListedText(d, "", key), orphan.ListedText(d, "", who)
+			key, who = d.Listed("", key), d.Listed("", who)
 		}
 		source.tests = append(source.tests, fmt.Sprintf("%s IN (SELECT %s FROM %s u)", who, key, c.users.SQL))
 	case "group":
@@ -147,7 +146,7 @@ func (c *classicImport) addSubject(source *grantSource, role string) bool {
 		for bit := range 32 {
 			bits = append(bits, fmt.Sprintf("SELECT %d AS mask", int64(1)<<bit))
 		}
-		source.set("subject", orphan.Text(d, catalog.GroupPrefix, "b.mask"))
+		source.set("subject", d.Stored(catalog.GroupPrefix, "b.mask"))
 		source.joins += " JOIN (" + strings.Join(bits, " UNION ALL ") + ") b ON (p.c_who & b.mask) <> 0"
 		source.tests = append(source.tests, "(p.c_who & 4294967295) <> 0")
 	case catalog.SubjectOwner, catalog.SubjectOwnerGroup, catalog.SubjectSelf, catalog.SubjectOther:
@@ -172,7 +171,7 @@ func (c *classicImport) addRow(ctx context.Context, source *grantSource, table *
 	if err != nil || !relation.UniqueOn(table.Key.Name) {
 		return "the table's keys may repeat across organisations", err
 	}
-	source.set("org", orphan.Org(c.Dialect, table, "r"))
+	source.set("org", store.RowOrg(c.Dialect, table, "r"))
 	source.joins += fmt.Sprintf(" JOIN %s r ON r.%s = p.c_related_uid", table.SQL, key)
 	return "", nil
 }

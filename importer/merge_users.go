@@ -12,12 +12,12 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 )
 
 func (m *merge) compareAssignments(ctx context.Context, home string) error {
-	users, err := registry.UsersInEffect(ctx, m.Store, home)
+	users, err := introspect.UsersInEffect(ctx, m.Store, home)
 	if err != nil {
 		return err
 	}

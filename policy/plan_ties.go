@@ -13,7 +13,6 @@ import (
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/internal/store/bulk"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/internal/util/digraph"
 	"github.com/rowperm/rowperm/internal/util/textfile"
 )
@@ -111,7 +110,7 @@ func (p *plan) usersToCheck(ctx context.Context) (*catalog.Users, string, error)
 	if p.newUsers != nil {
 		return nil, p.newUsers.Table, nil
 	}
-	users, err := registry.UsersInEffect(ctx, p.store, p.home)
+	users, err := introspect.UsersInEffect(ctx, p.store, p.home)
 	if users == nil {
 		return nil, "", err
 	}

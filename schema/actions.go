@@ -3,7 +3,6 @@ package schema
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"fmt"
 	"maps"
 	"slices"
@@ -33,8 +32,7 @@ func RemoveAction(ctx context.Context, db sqldb.DB, table, action string, option
 			return err
 		}
 		p.register(fmt.Sprintf("remove the action %s from %s", action, p.table),
-			store.Entry{Operation: "action.remove", Table: p.table, Target: action, Before: auditedAction(old)},
-			statement("DELETE FROM rowperm_actions WHERE table_name = ? AND name = ?", p.table, action))
+			func(ctx context.Context, w store.Writer) error { return w.DeleteAction(ctx, p.table, old) })
 		return nil
 	})
 }
@@ -70,10 +68,9 @@ func (pr *protection) planActions() error {
 }
 
 func (pr *protection) planAction(action catalog.Action) error {
-	entry := store.Entry{Operation: "action.define", Table: pr.table, Target: action.Name}
 	description := fmt.Sprintf("add the action %s to %s", action.Name, pr.table)
-	write := "INSERT INTO rowperm_actions (kind, status_mask, to_status, ban_sensitive, table_name, name) VALUES (?, ?, ?, ?, ?, ?)"
-	if old, found := pr.kept.Actions[action.Name]; found {
+	old, found := pr.kept.Actions[action.Name]
+	if found {
 		if !pr.asked.Overwrite {
 			action = mergeAction(old, action)
 		}
@@ -81,15 +78,12 @@ func (pr *protection) planAction(action catalog.Action) error {
 			return nil
 		}
 		if action.OnTable != old.OnTable || action.OnTable && (action.Statuses != 0 || action.Transition) {
-			return fault.New(rowperm.ErrConflict, action.Name, "on %s it is a %s action: remove it first", pr.table, actionKind(old))
+			return fault.New(rowperm.ErrConflict, action.Name, "on %s it is a %s action: remove it first", pr.table, old.Kind())
 		}
-		entry.Before, description = auditedAction(old), fmt.Sprintf("change the action %s of %s", action.Name, pr.table)
-		write = "UPDATE rowperm_actions SET kind = ?, status_mask = ?, to_status = ?, ban_sensitive = ? WHERE table_name = ? AND name = ?"
+		description = fmt.Sprintf("change the action %s of %s", action.Name, pr.table)
 	}
-	pr.new.Actions[action.Name], entry.After = action, auditedAction(action)
-	to := sql.NullInt64{Int64: int64(action.To), Valid: action.Transition}
-	pr.register(description, entry,
-		statement(write, actionKind(action), int64(action.Statuses), to, store.Flag(action.BanSensitive), pr.table, action.Name))
+	pr.new.Actions[action.Name] = action
+	pr.register(description, func(ctx context.Context, w store.Writer) error { return w.SaveAction(ctx, pr.table, old, action) })
 	return nil
 }
 
@@ -122,31 +116,4 @@ func (a Action) stored() (catalog.Action, error) {
 		return action, fault.New(rowperm.ErrInvalid, a.Name, "a status cannot be negative")
 	}
 	return action, catalog.CheckName("action", a.Name)
-}
-
-func actionKind(action catalog.Action) string {
-	if action.OnTable {
-		return "table"
-	}
-	return "row"
-}
-
-// actionState is an action as the audit log shows it.
-type actionState struct {
-	Kind         string          `json:"kind"`
-	Statuses     rowperm.Status  `json:"statuses,omitempty"`
-	To           *rowperm.Status `json:"to,omitempty"`
-	BanSensitive bool            `json:"ban_sensitive,omitempty"`
-}
-
-func auditedAction(action catalog.Action) actionState {
-	return actionState{actionKind(action), action.Statuses, publicAction(action).To, action.BanSensitive}
-}
-
-func publicAction(action catalog.Action) Action {
-	public := Action{Name: action.Name, OnTable: action.OnTable, Statuses: action.Statuses, BanSensitive: action.BanSensitive}
-	if action.Transition {
-		public.To = &action.To
-	}
-	return public
 }

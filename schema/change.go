@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
@@ -42,13 +43,15 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, fill planner) (Repo
 		j.record(first.steps...)
 		return j.report, nil
 	}
-	switch s.Dialect.Name {
-	case sqldb.Postgres:
-		err = j.runPostgres(ctx)
-	case sqldb.MySQL:
-		err = j.runMySQL(ctx, first)
-	default:
+	inside, err := introspect.InTransaction(ctx, s)
+	switch {
+	case err != nil:
+	case !first.ddl.Transactional:
+		err = j.runInStages(ctx, first, inside)
+	case inside:
 		err = j.inOneTransaction(ctx, func(p *plan) ([]step, error) { return p.steps, nil })
+	default:
+		err = j.runThenBuild(ctx, first.ddl)
 	}
 	if err != nil {
 		return Report{}, err
@@ -57,7 +60,8 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, fill planner) (Repo
 }
 
 func (j *job) plan(ctx context.Context, s store.Store) (*plan, error) {
-	p, err := makePlan(ctx, s, j.home, j.fill)
+	p := &plan{Store: s, home: j.home, ddl: ddl.For(s.Dialect, j.home)}
+	err := j.fill(ctx, p)
 	if j.structureOnly {
 		p.steps = p.only(step.structural)
 	}
@@ -73,18 +77,23 @@ func (j *job) record(steps ...step) {
 // inOneTransaction plans under the policy lock, and runs the steps that pick chooses.
 func (j *job) inOneTransaction(ctx context.Context, pick func(*plan) ([]step, error)) error {
 	var steps []step
-	err := j.Tx(ctx, func(tx store.Store) error {
-		if err := tx.LockPolicy(ctx); err != nil {
-			return err
-		}
-		p, err := j.plan(ctx, tx)
+	err := j.Write(ctx, func(w store.Writer) error {
+		p, err := j.plan(ctx, w.Store)
 		if err != nil {
 			return err
 		}
 		if steps, err = pick(p); err != nil {
 			return err
 		}
-		return runSteps(ctx, tx, steps)
+		for _, step := range steps {
+			if err = execAll(ctx, w.Store, step.SQL); err == nil && step.register != nil {
+				err = step.register(ctx, w)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 	if err == nil {
 		j.record(steps...)
@@ -92,34 +101,16 @@ func (j *job) inOneTransaction(ctx context.Context, pick func(*plan) ([]step, er
 	return err
 }
 
-func runSteps(ctx context.Context, s store.Store, steps []step) error {
-	for _, step := range steps {
-		if err := execAll(ctx, s, step.SQL); err != nil {
-			return err
-		}
-		if step.register != nil {
-			if err := step.register(ctx, s); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// runMySQL makes the structure first and registers last, so that an interrupted
-// call leaves nothing in use half made. Tidying waits until nothing is registered that needs it.
-func (j *job) runMySQL(ctx context.Context, first *plan) error {
-	inside, err := introspect.InTransaction(ctx, j.Store)
-	if err != nil {
-		return err
-	}
+// runInStages is for a database whose DDL commits. It makes the structure first and registers last, so that an
+// interrupted call leaves nothing in use half made. Tidying waits until nothing is registered that needs it.
+func (j *job) runInStages(ctx context.Context, first *plan, inside bool) error {
 	needed := func(s step) bool { return s.structural() && !s.tidying }
 	if at := slices.IndexFunc(first.steps, needed); at >= 0 {
 		if inside {
 			return fault.New(rowperm.ErrInvalid, first.table, "MySQL cannot %s without committing the open transaction: "+
 				"make the same call with schema.StructureOnly before it begins", first.steps[at].Description)
 		}
-		if err := j.runMySQLStructure(ctx, needed); err != nil {
+		if err := j.runStructure(ctx, first.ddl, needed); err != nil {
 			return err
 		}
 	}
@@ -140,17 +131,21 @@ func (j *job) runMySQL(ctx context.Context, first *plan) error {
 		})
 		return nil
 	}
-	return j.runMySQLStructure(ctx, tidying)
+	return j.runStructure(ctx, first.ddl, tidying)
 }
 
-func (j *job) runMySQLStructure(ctx context.Context, keep func(step) bool) error {
-	return withMySQLLock(ctx, j.Store, func(conn store.Store) error {
+func (j *job) runStructure(ctx context.Context, w ddl.Writer, keep func(step) bool) error {
+	return w.Lock(ctx, j.Store, func(conn store.Store) error {
 		p, err := j.plan(ctx, conn)
 		if err != nil {
 			return err
 		}
-		steps := p.only(keep)
-		j.record(steps...)
-		return runSteps(ctx, conn, steps)
+		for _, step := range p.only(keep) {
+			if err := execAll(ctx, conn, step.SQL); err != nil {
+				return err
+			}
+			j.record(step)
+		}
+		return nil
 	})
 }

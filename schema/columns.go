@@ -6,9 +6,10 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/store/registry"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
 const (
@@ -57,7 +58,7 @@ func (t Table) checkValues() error {
 }
 
 func (pr *protection) planOwner(ctx context.Context) error {
-	users, err := registry.UsersInEffect(ctx, pr.Store, pr.home)
+	users, err := introspect.UsersInEffect(ctx, pr.Store, pr.home)
 	if err != nil {
 		return err
 	}
@@ -75,9 +76,9 @@ func (pr *protection) planOwner(ctx context.Context) error {
 		}
 		return err
 	}
-	added := newColumn{name: name, kind: cmp.Or(catalog.Kind(pr.asked.OwnerType), pr.kept.Owner.Kind, kind)}
-	added.existing, added.future = ownerDefault(added.kind), ownerDefault(added.kind)
-	pr.new.Owner = catalog.Column{Name: name, Kind: added.kind}
+	added := ddl.Column{Name: name, Kind: cmp.Or(catalog.Kind(pr.asked.OwnerType), pr.kept.Owner.Kind, kind)}
+	added.Existing, added.Future = ownerDefault(added.Kind), ownerDefault(added.Kind)
+	pr.new.Owner = catalog.Column{Name: name, Kind: added.Kind}
 	return pr.addIDColumn(ctx, added, pr.asked.Existing.Owner)
 }
 
@@ -116,20 +117,20 @@ func (pr *protection) planOrg(ctx context.Context) (err error) {
 			pr.warn("fill "+pr.new.Org.Name, "the rows already in %s belong to no organisation, so only root sees them", pr.table)
 		}
 	}
-	return pr.addIDColumn(ctx, newColumn{name: pr.new.Org.Name, kind: pr.new.Org.Kind}, pr.asked.Existing.Org)
+	return pr.addIDColumn(ctx, ddl.Column{Name: pr.new.Org.Name, Kind: pr.new.Org.Kind}, pr.asked.Existing.Org)
 }
 
 // addIDColumn adds an owner or organisation column, with the given ID in existing rows unless that is empty.
-func (pr *protection) addIDColumn(ctx context.Context, column newColumn, existing string) error {
+func (pr *protection) addIDColumn(ctx context.Context, column ddl.Column, existing string) error {
 	if existing != "" {
-		id, err := column.kind.Canonical(existing)
+		id, err := column.Kind.Canonical(existing)
 		if err != nil {
 			return err
 		}
-		if column.existing = id; column.kind != catalog.Int {
-			column.existing = pr.Dialect.Literal(id)
+		if column.Existing = id; column.Kind != catalog.Int {
+			column.Existing = pr.Dialect.Literal(id)
 		}
 	}
-	pr.new.Columns = append(pr.new.Columns, column.name)
+	pr.new.Columns = append(pr.new.Columns, column.Name)
 	return pr.addColumn(ctx, pr.relation, column)
 }

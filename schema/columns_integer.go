@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
@@ -71,13 +72,13 @@ func (pr *protection) planInteger(ctx context.Context, want integerColumn) (stri
 		value = *want.told
 	case !pr.first:
 		value = want.kept
-	case hasOwn && column.Comment != defaultPending:
+	case hasOwn && column.Comment != ddl.DefaultPending:
 		value = own
 	}
 	if !found {
-		added := newColumn{name: want.name, kind: catalog.Int, future: strconv.FormatInt(value, 10), small: want.existing != nil}
-		if added.existing = added.future; want.existing != nil {
-			added.existing = strconv.FormatInt(want.existing(value), 10)
+		added := ddl.Column{Name: want.name, Kind: catalog.Int, Future: strconv.FormatInt(value, 10), Small: want.existing != nil}
+		if added.Existing = added.Future; want.existing != nil {
+			added.Existing = strconv.FormatInt(want.existing(value), 10)
 		}
 		pr.new.Columns = append(pr.new.Columns, want.name)
 		return want.name, value, pr.addColumn(ctx, pr.relation, added)
@@ -107,7 +108,7 @@ func (pr *protection) warnOfOpenRows(ctx context.Context) error {
 	if _, found := pr.relation.Column(pr.new.Mode); !found || pr.new.Mode == pr.kept.Mode {
 		return nil
 	}
-	count, err := pr.count(ctx, fmt.Sprintf("%s WHERE (%s & %d) <> 0", pr.new.SQL, pr.Dialect.Quote(pr.new.Mode), rowperm.OtherRead))
+	count, err := pr.CountFrom(ctx, fmt.Sprintf("%s WHERE (%s & %d) <> 0", pr.new.SQL, pr.Dialect.Quote(pr.new.Mode), rowperm.OtherRead))
 	if count > 0 {
 		pr.warn("chmod them if that is not meant", "every signed-in user may read %d of the rows already in %s, as their %s says",
 			count, pr.table, pr.new.Mode)

@@ -8,7 +8,8 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/store/registry"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 // planFields adds the given fields to the registered ones, or replaces them. It runs once the actions are settled.
@@ -17,7 +18,7 @@ func (pr *protection) planFields(ctx context.Context) error {
 	for _, name := range slices.Sorted(maps.Keys(pr.asked.Fields)) {
 		column, found := pr.relation.Column(name)
 		if !found {
-			return fault.New(rowperm.ErrInvalid, pr.table, "it has no column %q to be a field%s", name, didYouMean(name, pr.relation.ColumnNames()))
+			return fault.New(rowperm.ErrInvalid, pr.table, "it has no column %q to be a field%s", name, suggest.Hint(name, pr.relation.ColumnNames()))
 		}
 		if _, twice := fields[column.Name]; twice {
 			return fault.New(rowperm.ErrInvalid, pr.table, "the field %s is given twice", column.Name)
@@ -52,7 +53,7 @@ func (pr *protection) checkField(ctx context.Context, column string, field catal
 		return nil
 	}
 	table := *pr.new
-	users, err := registry.UsersInEffect(ctx, pr.Store, pr.home)
+	users, err := introspect.UsersInEffect(ctx, pr.Store, pr.home)
 	if err != nil {
 		return err
 	}

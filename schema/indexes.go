@@ -1,68 +1,85 @@
 package schema
 
 import (
+	"context"
+	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/internal/sql/render"
-	"github.com/rowperm/rowperm/sqldb"
+	"github.com/rowperm/rowperm/internal/ddl"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
-// index is an index that guarded statements rely on. Its name ends in a digest
-// of its definition, so Protect replaces an index whose definition has changed.
-type index struct {
-	// label tells a table's indexes apart, in at most 16 bytes.
-	label string
-	// keys are column names, or SQL expressions that start with a parenthesis.
-	keys []string
-	// where makes the index partial.
-	where string
-}
+// quickBytes is the size up to which a table is indexed in a few milliseconds.
+const quickBytes = 1 << 20
 
-// statistic is PostgreSQL's statistics on an expression, named like an index.
-type statistic struct {
-	label string
-	// on is what follows ON in CREATE STATISTICS.
-	on string
-}
-
-// indexesFor gives each source of access an index whose entries are in key order.
-// The organisation comes after the owner or group: PostgreSQL keeps an index's
-// order only if a list of values is tested against its first column.
-func indexesFor(d *dialect.Dialect, table *catalog.Table, primaryKey []string) []index {
-	keys := func(keys ...string) []string {
-		if table.Tenant() {
-			keys = append(keys, table.Org.Name)
-		}
-		return append(keys, table.Key.Name)
+func (pr *protection) planIndexes(ctx context.Context) error {
+	relation := pr.relation
+	if relation.Type == introspect.Foreign || relation.Type == introspect.View {
+		pr.warn("protect the table that holds the rows as well", "the %s %s cannot have indexes, so listings may be slow", relation.Type, pr.table)
 	}
-	indexes := []index{{label: "owner", keys: keys(table.Owner.Name)}}
-	if table.Tenant() && (len(primaryKey) == 0 || primaryKey[0] != table.Org.Name) {
-		indexes = append(indexes, index{label: "org", keys: keys()})
-	}
-	if d.Name == sqldb.MySQL {
-		// Ranges of modes and groups are read there, so the organisation comes first.
-		ranged := func(column string) []string { return slices.Insert(keys(), len(keys())-1, column) }
-		return append(indexes, index{label: "group", keys: ranged(table.Group)}, index{label: "mode", keys: ranged(table.Mode)})
-	}
-	mode, group := d.Quote(table.Mode), d.Quote(table.Group)
-	return append(indexes,
-		index{label: "group", keys: keys(table.Group), where: render.GroupReadable(mode)},
-		index{label: "open", keys: keys(), where: render.Open(mode, group)})
-}
-
-// statisticsFor tells the planner how rare each read bit is. Without that it takes a bit test to pass nearly every row.
-func statisticsFor(d *dialect.Dialect, table *catalog.Table) []statistic {
-	if d.Name != sqldb.Postgres {
+	if !slices.Contains([]introspect.Type{introspect.Table, introspect.Partitioned, introspect.MaterializedView}, relation.Type) {
 		return nil
 	}
-	mode := d.Quote(table.Mode)
-	return []statistic{
-		{"owner_read", render.ModeBit(mode, rowperm.OwnerRead)},
-		{"group_read", render.ModeBit(mode, rowperm.GroupRead)},
-		{"other_read", render.ModeBit(mode, rowperm.OtherRead)},
-		{"several_groups", render.SeveralGroups(mode, d.Quote(table.Group))},
+	before := len(pr.steps)
+	var wanted []string
+	for _, index := range pr.ddl.Indexes(relation, pr.new) {
+		name := introspect.NamePrefix(pr.table) + index.Suffix()
+		wanted = append(wanted, name)
+		if has, found := relation.Index(name); !found || has.Invalid {
+			pr.addOnline(ChangeIndex, "create index "+name, relation, pr.ddl.CreateIndex(pr.ddl, relation, index.Suffix(), index.Definition))
+		}
+	}
+	for _, statistic := range pr.ddl.Statistics(pr.new) {
+		name := introspect.NamePrefix(pr.table) + statistic.Suffix()
+		wanted = append(wanted, name)
+		if qualified := pr.Dialect.Qualify(relation.Schema, name); !slices.Contains(relation.Statistics, name) {
+			pr.addStatistics("create statistics "+name,
+				"DROP STATISTICS IF EXISTS "+qualified, "CREATE STATISTICS "+qualified+" ON "+statistic.Definition+" FROM "+pr.new.SQL)
+		}
+	}
+	// Widening a column on PostgreSQL forgets its statistics.
+	stale := len(pr.steps) > before || slices.ContainsFunc(pr.steps, func(s step) bool { return s.Kind == ChangeColumn })
+	pr.dropIndexes(relation, pr.table, wanted)
+	if !stale {
+		return nil
+	}
+	rows, err := pr.CountFrom(ctx, fmt.Sprintf("(SELECT 1 FROM %s LIMIT %d) r", pr.new.SQL, pr.ddl.MinAnalyzed))
+	if rows >= pr.ddl.MinAnalyzed {
+		pr.addStatistics("analyze "+pr.table, pr.ddl.Analyze+pr.new.SQL)
+	}
+	return err
+}
+
+// addOnline adds a step that can wait until after the commit, if it has an online form.
+func (p *plan) addOnline(kind ChangeKind, description string, relation *introspect.Relation, s ddl.Step) {
+	p.add(kind, description, s.SQL...)
+	added := &p.steps[len(p.steps)-1]
+	added.online, added.quick = s.Online, relation.Bytes <= quickBytes
+}
+
+func (pr *protection) addStatistics(description string, statements ...string) {
+	s := ddl.Step{SQL: statements}
+	if pr.ddl.OnlineStatistics {
+		s.Online = statements
+	}
+	pr.addOnline(ChangeStatistics, description, pr.relation, s)
+}
+
+// dropIndexes removes the indexes and statistics that rowperm made for the table of this name, and no longer wants.
+func (p *plan) dropIndexes(relation *introspect.Relation, table string, wanted []string) {
+	unwanted := func(name string) bool {
+		return strings.HasPrefix(name, introspect.NamePrefix(table)) && !slices.Contains(wanted, name)
+	}
+	for _, index := range relation.Indexes {
+		if unwanted(index.Name) {
+			p.addOnline(ChangeIndex, "drop index "+index.Name, relation, p.ddl.DropIndex(p.ddl, relation, index.Name))
+			p.steps[len(p.steps)-1].tidying = true
+		}
+	}
+	for _, name := range relation.Statistics {
+		if unwanted(name) {
+			p.tidy(ChangeStatistics, "drop statistics "+name, "DROP STATISTICS "+p.Dialect.Qualify(relation.Schema, name))
+		}
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 func (pr *protection) planKey(ctx context.Context) (err error) {
@@ -31,7 +30,7 @@ func (pr *protection) planKey(ctx context.Context) (err error) {
 	if !changed || pr.first || pr.renamed(pr.kept.Key, pr.new.Key) && pr.renamed(pr.kept.Org, pr.new.Org) {
 		return nil
 	}
-	shared, err := pr.exists(ctx, "rowperm_row_grants WHERE table_name = "+pr.Dialect.Literal(pr.table))
+	shared, err := pr.IsShared(ctx, pr.table)
 	if shared {
 		return fault.New(rowperm.ErrConflict, pr.table,
 			"its rows have grants, which would not follow a change of the key or organisation column: revoke them first")
@@ -42,9 +41,7 @@ func (pr *protection) planKey(ctx context.Context) (err error) {
 // keyIsStrict reports whether every row has a key of its own, so that listings may tell rows apart by it.
 func (pr *protection) keyIsStrict() bool {
 	column, _ := pr.relation.Column(pr.new.Key.Name)
-	isRowID := pr.Dialect.Name == sqldb.SQLite && strings.EqualFold(column.Type, "integer") &&
-		slices.Equal(pr.relation.PrimaryKey(), []string{column.Name})
-	return (column.NotNull || isRowID) && pr.relation.UniqueOn(column.Name, pr.new.Org.Name)
+	return (column.NotNull || column.RowID) && pr.relation.UniqueOn(column.Name, pr.new.Org.Name)
 }
 
 // renamed reports whether a column is the registered one, perhaps under a new name.
@@ -93,7 +90,7 @@ func (p *plan) checkUnique(ctx context.Context, relation *introspect.Relation, l
 	if _, found := relation.Column(org); found {
 		columns += ", " + p.Dialect.Quote(org)
 	}
-	repeats, err := p.exists(ctx, p.name(relation.Ref)+" WHERE "+p.Dialect.Quote(key)+" IS NOT NULL GROUP BY "+columns+" HAVING COUNT(*) > 1")
+	repeats, err := p.exists(ctx, p.ddl.Table(relation.Ref)+" WHERE "+p.Dialect.Quote(key)+" IS NOT NULL GROUP BY "+columns+" HAVING COUNT(*) > 1")
 	if repeats {
 		return fault.New(rowperm.ErrInvalid, name, "its key %s is not unique, so a grant could reach several rows: name another key", key)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
@@ -22,12 +23,12 @@ func Migrate(ctx context.Context, db sqldb.DB) error {
 	if err != nil {
 		return err
 	}
-	version, err := formatVersion(ctx, s)
+	_, version, err := s.Format(ctx)
 	if err != nil {
 		return err
 	}
 	if version < catalog.MigratedFormat {
-		if err := withSchemaLock(ctx, s, func(locked store.Store) error { return applyMigrations(ctx, locked) }); err != nil {
+		if err := ddl.For(s.Dialect, "").Lock(ctx, s, func(locked store.Store) error { return applyMigrations(ctx, locked) }); err != nil {
 			return err
 		}
 	}
@@ -37,7 +38,7 @@ func Migrate(ctx context.Context, db sqldb.DB) error {
 
 func applyMigrations(ctx context.Context, s store.Store) error {
 	// Whoever held the lock may have done the work.
-	version, err := formatVersion(ctx, s)
+	_, version, err := s.Format(ctx)
 	if err != nil {
 		return err
 	}
@@ -56,17 +57,8 @@ func Version(ctx context.Context, db sqldb.DB) (current, needed int, err error) 
 	if err != nil {
 		return 0, 0, err
 	}
-	current, err = formatVersion(ctx, s)
+	_, current, err = s.Format(ctx)
 	return current, min(max(current, catalog.MigratedFormat), catalog.FormatVersion), err
-}
-
-func formatVersion(ctx context.Context, s store.Store) (int, error) {
-	var version int
-	found, err := s.One(ctx, []any{new(string)}, s.Dialect.Home)
-	if found {
-		_, err = s.One(ctx, []any{&version}, "SELECT COALESCE(MAX(version), 0) FROM rowperm_migrations")
-	}
-	return version, err
 }
 
 func execAll(ctx context.Context, s store.Store, statements []string) error {

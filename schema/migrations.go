@@ -6,9 +6,11 @@ import (
 	"io/fs"
 	"strings"
 
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -17,15 +19,14 @@ import (
 //go:embed migrations
 var migrationFiles embed.FS
 
-const createVersionTable = "CREATE TABLE IF NOT EXISTS rowperm_migrations (version integer PRIMARY KEY)"
-
 // MigrationSQL returns the script that takes a database from a format version
 // to this release's, for psql, sqlite3, mysql or another migration tool. Version
 // 0 is a database without rowperm's tables. The script is empty if there is nothing to do.
 //
 // It holds no BEGIN or COMMIT, takes no lock, and does not adopt t_user as [Migrate] does.
 func MigrationSQL(name sqldb.Dialect, from int) (string, error) {
-	if _, err := dialect.For(name); err != nil {
+	d, err := dialect.For(name)
+	if err != nil {
 		return "", err
 	}
 	if from < 0 || from > catalog.FormatVersion {
@@ -37,8 +38,8 @@ func MigrationSQL(name sqldb.Dialect, from int) (string, error) {
 	}
 	var script strings.Builder
 	for _, statement := range statements {
-		if name == sqldb.MySQL && strings.HasSuffix(statement, "\nEND") {
-			fmt.Fprintf(&script, "DELIMITER //\n%s//\nDELIMITER ;\n\n", statement)
+		if compound := ddl.For(d, "").CompoundScript; compound != "" && strings.HasSuffix(statement, "\nEND") {
+			fmt.Fprintf(&script, compound+"\n\n", statement)
 		} else {
 			fmt.Fprintf(&script, "%s;\n\n", statement)
 		}
@@ -50,7 +51,7 @@ func MigrationSQL(name sqldb.Dialect, from int) (string, error) {
 func migrationStatements(name sqldb.Dialect, from int) ([]string, error) {
 	var statements []string
 	if from == 0 {
-		statements = append(statements, createVersionTable)
+		statements = append(statements, store.CreateVersions)
 	}
 	for version := from + 1; version <= catalog.MigratedFormat; version++ {
 		files, err := fs.Glob(migrationFiles, fmt.Sprintf("migrations/%s/%04d_*.sql", name, version))
@@ -64,7 +65,7 @@ func migrationStatements(name sqldb.Dialect, from int) ([]string, error) {
 			}
 			statements = append(statements, splitStatements(string(script))...)
 		}
-		statements = append(statements, fmt.Sprintf("INSERT INTO rowperm_migrations (version) VALUES (%d)", version))
+		statements = append(statements, store.RecordVersion(version))
 	}
 	return statements, nil
 }

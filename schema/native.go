@@ -72,7 +72,8 @@ func (p *plan) addNative(planned *native.Plan, operation string) {
 		done = append(done, step.Description)
 	}
 	if done != nil {
-		p.register("record the change in the audit log", store.Entry{Operation: operation, After: done},
-			func(context.Context, store.Store) error { return nil })
+		p.register("record the change in the audit log", func(ctx context.Context, w store.Writer) error {
+			return w.Log(ctx, "", store.Entry{Operation: operation, After: done})
+		})
 	}
 }

@@ -4,9 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
-	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -18,6 +17,7 @@ type plan struct {
 	store.Store
 	// home is the schema that holds rowperm's tables.
 	home     string
+	ddl      ddl.Writer
 	table    string
 	steps    []step
 	warnings []Warning
@@ -27,8 +27,8 @@ type plan struct {
 type step struct {
 	Change
 	// register writes to rowperm's tables, after SQL.
-	register func(ctx context.Context, tx store.Store) error
-	// online replaces SQL on PostgreSQL outside a transaction, and does not block writes.
+	register func(ctx context.Context, w store.Writer) error
+	// online replaces SQL outside a transaction, and does not block writes.
 	online []string
 	// quick is set if SQL is over in a moment, so that online is not worth its waits.
 	quick bool
@@ -36,47 +36,18 @@ type step struct {
 	tidying bool
 }
 
-func makePlan(ctx context.Context, s store.Store, home string, fill planner) (*plan, error) {
-	p := &plan{Store: s, home: home}
-	return p, fill(ctx, p)
-}
-
 func (p *plan) add(kind ChangeKind, description string, statements ...string) {
 	p.steps = append(p.steps, step{Change: Change{Kind: kind, Table: p.table, Description: description, SQL: statements}})
 }
 
-// register adds a write to rowperm's tables, with its audit entry.
-func (p *plan) register(description string, entry store.Entry, write func(ctx context.Context, tx store.Store) error) {
-	p.steps = append(p.steps, step{
-		Change: Change{Kind: ChangeRegistration, Table: p.table, Description: description},
-		register: func(ctx context.Context, tx store.Store) error {
-			if err := write(ctx, tx); err != nil {
-				return err
-			}
-			return tx.Audit(ctx, store.ActorFrom(ctx), time.Now(), entry)
-		},
-	})
-}
-
-// statement makes a write for register out of one statement.
-func statement(query string, args ...any) func(context.Context, store.Store) error {
-	return func(ctx context.Context, tx store.Store) error {
-		_, err := tx.Exec(ctx, query, args...)
-		return err
-	}
+// register adds a write to rowperm's tables.
+func (p *plan) register(description string, write func(ctx context.Context, w store.Writer) error) {
+	p.add(ChangeRegistration, description)
+	p.steps[len(p.steps)-1].register = write
 }
 
 func (p *plan) warn(fix, format string, args ...any) {
 	p.warnings = append(p.warnings, Warning{Message: fmt.Sprintf(format, args...), Fix: fix})
-}
-
-// name quotes a relation, or anything else that lives in a schema.
-func (p *plan) name(ref introspect.Ref) string { return p.Dialect.Qualify(ref.Schema, ref.Name) }
-
-func (p *plan) count(ctx context.Context, from string) (int64, error) {
-	var count int64
-	_, err := p.One(ctx, []any{&count}, "SELECT COUNT(*) FROM "+from)
-	return count, err
 }
 
 func (p *plan) exists(ctx context.Context, from string) (bool, error) {

@@ -2,7 +2,6 @@ package schema
 
 import (
 	"context"
-	"encoding/json"
 	"slices"
 	"strings"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -71,7 +69,7 @@ func (p *plan) findTable(ctx context.Context, name string) (*introspect.Relation
 	if err != nil {
 		return nil, nil, err
 	}
-	old, err := registry.Table(ctx, p.Store, p.home, p.table)
+	old, err := p.Table(ctx, p.home, p.table)
 	if old != nil && introspect.RefOf(p.home, old.Schema, old.Relation) != relation.Ref {
 		return nil, nil, fault.New(rowperm.ErrConflict, p.table, "another table is registered under this name")
 	}
@@ -83,15 +81,15 @@ func (p *plan) findRelation(ctx context.Context, name string) (*introspect.Relat
 	if err != nil {
 		return nil, err
 	}
-	if strings.HasPrefix(strings.ToLower(relation.Name), objectPrefix) {
-		return nil, fault.New(rowperm.ErrInvalid, name, "names that start with %s are rowperm's own", objectPrefix)
+	if strings.HasPrefix(strings.ToLower(relation.Name), introspect.ObjectPrefix) {
+		return nil, fault.New(rowperm.ErrInvalid, name, "names that start with %s are rowperm's own", introspect.ObjectPrefix)
 	}
 	p.table = relation.Display(p.home)
 	return relation, catalog.CheckName("table", p.table)
 }
 
 func (p *plan) blankTable(relation *introspect.Relation) *catalog.Table {
-	return &catalog.Table{Name: p.table, Schema: relation.Stored(p.home), Relation: relation.Name, SQL: p.name(relation.Ref)}
+	return &catalog.Table{Name: p.table, Schema: relation.Stored(p.home), Relation: relation.Name, SQL: p.ddl.Table(relation.Ref)}
 }
 
 func (pr *protection) checkRelation(context.Context) error {
@@ -124,31 +122,14 @@ func (pr *protection) planRegistration(ctx context.Context) error {
 	if !pr.first {
 		description = "update the registration of " + pr.table
 	}
-	err := pr.saveTable("table.protect", description, pr.old, pr.new)
+	pr.saveTable(description, pr.old, pr.new)
 	pr.steps = append(pr.steps, actions...)
-	return err
+	return nil
 }
 
 // saveTable plans to store a definition, unless it is stored already.
-func (p *plan) saveTable(operation, description string, old, table *catalog.Table) error {
-	after, err := json.Marshal(table)
-	if err != nil {
-		return err
+func (p *plan) saveTable(description string, old, table *catalog.Table) {
+	if old == nil || catalog.Encode(old) != catalog.Encode(table) {
+		p.register(description, func(ctx context.Context, w store.Writer) error { return w.SaveTable(ctx, old, table) })
 	}
-	entry := store.Entry{Operation: operation, Table: table.Name, After: table}
-	write := "INSERT INTO rowperm_tables (definition, name) VALUES (?, ?)"
-	if old != nil {
-		if before, err := json.Marshal(old); err != nil || string(before) == string(after) {
-			return err
-		}
-		entry.Before, write = old, "UPDATE rowperm_tables SET definition = ? WHERE name = ?"
-	}
-	p.register(description, entry, func(ctx context.Context, tx store.Store) error {
-		if _, err := tx.Exec(ctx, write, string(after), table.Name); err != nil {
-			return err
-		}
-		// Writing the definition has changed the shared revision, so running processes read the version again.
-		return tx.RaiseFormat(ctx, table.Format())
-	})
-	return nil
 }

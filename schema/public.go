@@ -9,7 +9,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -30,7 +29,8 @@ func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Op
 		}
 		public := p.blankTable(relation)
 		public.Public = true
-		return p.saveTable("table.public", "declare "+p.table+" public", old, public)
+		p.saveTable("declare "+p.table+" public", old, public)
+		return nil
 	})
 }
 
@@ -45,9 +45,7 @@ func Unprotect(ctx context.Context, db sqldb.DB, table string, options ...Option
 		switch {
 		case old != nil:
 			ref = introspect.RefOf(p.home, old.Schema, old.Relation)
-			p.register("forget "+p.table+", with its actions and grants",
-				store.Entry{Operation: "table.unprotect", Table: p.table, Before: old},
-				statement("DELETE FROM rowperm_tables WHERE name = ?", p.table))
+			p.register("forget "+p.table+", with its actions and grants", func(ctx context.Context, w store.Writer) error { return w.DeleteTable(ctx, old) })
 		case err == nil:
 			relation, err := p.findRelation(ctx, table)
 			if err != nil {
@@ -63,15 +61,13 @@ func Unprotect(ctx context.Context, db sqldb.DB, table string, options ...Option
 }
 
 func (p *plan) dropStructure(ctx context.Context, ref introspect.Ref) error {
-	triggers, err := p.triggersNamed(ctx, ref.Schema, namePrefix(p.table))
+	triggers, err := p.triggersNamed(ctx, ref.Schema, introspect.NamePrefix(p.table))
 	if err != nil {
 		return err
 	}
-	if p.Dialect.Name == sqldb.Postgres {
+	if p.ddl.LeftFunctions != "" {
 		// A dropped table or partition leaves its triggers' functions.
-		left, err := store.Column[string](ctx, p.Store, `SELECT f.proname::text FROM pg_catalog.pg_proc f
-			JOIN pg_catalog.pg_namespace n ON n.oid = f.pronamespace WHERE n.nspname = CAST(? AS text) AND starts_with(f.proname::text, ?)
-			AND NOT EXISTS (SELECT FROM pg_catalog.pg_trigger WHERE tgfoid = f.oid)`, p.home, namePrefix(p.table))
+		left, err := store.Column[string](ctx, p.Store, p.ddl.LeftFunctions, p.home, introspect.NamePrefix(p.table))
 		if err != nil {
 			return err
 		}
@@ -82,7 +78,7 @@ func (p *plan) dropStructure(ctx context.Context, ref introspect.Ref) error {
 	p.dropTriggers(triggers)
 	relation, err := introspect.Describe(ctx, p.Store, ref)
 	if relation != nil {
-		p.dropIndexes(relation, nil)
+		p.dropIndexes(relation, p.table, nil)
 	}
 	return err
 }
@@ -94,7 +90,7 @@ func (p *plan) findRegistered(ctx context.Context, name string) (*catalog.Table,
 		return nil, err
 	}
 	p.table = name
-	if table, err := registry.Table(ctx, p.Store, p.home, name); table != nil || err != nil {
+	if table, err := p.Table(ctx, p.home, name); table != nil || err != nil {
 		return table, err
 	}
 	_, table, err := p.findTable(ctx, name)

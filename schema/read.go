@@ -7,7 +7,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -33,11 +32,11 @@ func Read(ctx context.Context, db sqldb.DB) (Registry, error) {
 	if err != nil {
 		return Registry{}, err
 	}
-	tables, err := registry.Tables(ctx, s, home)
+	tables, err := s.Tables(ctx, home)
 	if err != nil {
 		return Registry{}, err
 	}
-	users, err := registry.Users(ctx, s, home)
+	users, err := s.UsersTable(ctx, home)
 	if err != nil {
 		return Registry{}, err
 	}
@@ -74,7 +73,8 @@ func publicTable(table *catalog.Table) Table {
 		OrgType:   IDType(table.Org.Kind),
 	}
 	for _, name := range append(table.ActionNames(false), table.ActionNames(true)...) {
-		public.Actions = append(public.Actions, publicAction(table.Actions[name]))
+		a := table.Actions[name]
+		public.Actions = append(public.Actions, Action{Name: name, OnTable: a.OnTable, Statuses: a.Statuses, To: a.Target(), BanSensitive: a.BanSensitive})
 	}
 	if len(table.Fields) > 0 {
 		public.Fields = map[string]Field{}

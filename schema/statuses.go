@@ -11,7 +11,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -38,8 +37,7 @@ func DefineStatus(ctx context.Context, db sqldb.DB, name string, status rowperm.
 			}
 		}
 		p.register(fmt.Sprintf("define the status %s as %d", name, status),
-			store.Entry{Operation: "status.define", Target: name, After: status},
-			statement("INSERT INTO rowperm_statuses (id, name) VALUES (?, ?)", int64(status), name))
+			func(ctx context.Context, w store.Writer) error { return w.DefineStatus(ctx, name, status) })
 		return nil
 	})
 }
@@ -56,7 +54,7 @@ func RemoveStatus(ctx context.Context, db sqldb.DB, name string, options ...Opti
 		if !found {
 			return fault.New(rowperm.ErrUnknownStatus, name, "it is not defined")
 		}
-		tables, err := registry.Tables(ctx, p.Store, p.home)
+		tables, err := p.Tables(ctx, p.home)
 		if err != nil {
 			return err
 		}
@@ -70,8 +68,7 @@ func RemoveStatus(ctx context.Context, db sqldb.DB, name string, options ...Opti
 				}
 			}
 		}
-		p.register("remove the status "+name, store.Entry{Operation: "status.remove", Target: name, Before: status},
-			statement("DELETE FROM rowperm_statuses WHERE id = ?", int64(status)))
+		p.register("remove the status "+name, func(ctx context.Context, w store.Writer) error { return w.RemoveStatus(ctx, name, status) })
 		return nil
 	})
 }

@@ -3,16 +3,14 @@ package schema
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"slices"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/orphan"
-	"github.com/rowperm/rowperm/internal/store/registry"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -55,7 +53,7 @@ func RegisterUsers(ctx context.Context, db sqldb.DB, users Users, options ...Opt
 // adoptUsers registers t_user if no users table is registered and it is fit to
 // be one. If there is one, it restores the triggers that it has lost.
 func adoptUsers(ctx context.Context, p *plan) error {
-	users, err := registry.Users(ctx, p.Store, p.home)
+	users, err := p.UsersTable(ctx, p.home)
 	if err != nil {
 		return err
 	}
@@ -70,7 +68,7 @@ func adoptUsers(ctx context.Context, p *plan) error {
 	if _, found := relation.Column(introspect.KeyColumn); !found && users == nil {
 		return nil
 	}
-	adoption := &plan{Store: p.Store, home: p.home, table: relation.Display(p.home)}
+	adoption := &plan{Store: p.Store, home: p.home, ddl: p.ddl, table: relation.Display(p.home)}
 	if err := adoption.planUsers(ctx, relation, Users{}); isInvalid(err) {
 		p.warn("register the users table again", "%s is not fit to be the users table (%v)", relation.Name, err)
 		return nil
@@ -85,7 +83,7 @@ func adoptUsers(ctx context.Context, p *plan) error {
 }
 
 func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, asked Users) error {
-	old, err := registry.Users(ctx, p.Store, p.home)
+	old, err := p.UsersTable(ctx, p.home)
 	if err != nil {
 		return err
 	}
@@ -103,7 +101,7 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 		return err
 	}
 	// After a change of table or key, whoever is not found may only be in the wrong place, so nothing is purged.
-	orphans := orphan.OfUsers(p.Dialect, users)
+	orphans := store.OrphansOfUsers(p.Dialect, users)
 	if !sameUsers {
 		orphans = nil
 	}
@@ -111,17 +109,20 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 		p.warn("check that an ID means the same user in both", "grants, roles and bans now belong to the IDs in %s.%s, and no longer %s.%s",
 			users.Relation, users.Key.Name, old.Relation, old.Key.Name)
 	}
-	if err := p.keep(ctx, p.userKeeper(relation, users), orphans...); err != nil {
+	if err := p.planCleanup(ctx, p.ddl.UserCleanup(relation, users), orphans...); err != nil {
 		return err
 	}
-	if old != nil && old.Schema != users.Schema && p.Dialect.Name != sqldb.Postgres {
-		left, err := p.triggersNamed(ctx, cmp.Or(old.Schema, p.home), p.usersPrefix())
+	if old != nil && old.Schema != users.Schema && !p.ddl.SharedUsers {
+		left, err := p.triggersNamed(ctx, cmp.Or(old.Schema, p.home), p.ddl.UsersPrefix())
 		if err != nil {
 			return err
 		}
 		p.dropTriggers(left)
 	}
-	return p.saveUsers(relation.Display(p.home), old, users)
+	if name := relation.Display(p.home); old == nil || catalog.Encode(old) != catalog.Encode(users) {
+		p.register("register "+name+" as the users table", func(ctx context.Context, w store.Writer) error { return w.SaveUsersTable(ctx, name, old, users) })
+	}
+	return nil
 }
 
 func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relation, asked Users, kept *catalog.Users) (*catalog.Users, error) {
@@ -129,7 +130,7 @@ func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relatio
 	if err != nil {
 		return nil, err
 	}
-	users := &catalog.Users{Schema: relation.Stored(p.home), Relation: relation.Name, Key: key, SQL: p.name(relation.Ref)}
+	users := &catalog.Users{Schema: relation.Stored(p.home), Relation: relation.Name, Key: key, SQL: p.ddl.Table(relation.Ref)}
 	missing := func(name string) error {
 		return fault.New(rowperm.ErrInvalid, relation.Display(p.home), "it has no column %q", name)
 	}
@@ -160,24 +161,7 @@ func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relatio
 		users.Memberships = column.Name
 		err = p.checkWidth(relation, &column, 32, "all 32 mask groups", asked.Widen)
 	case users.Memberships != "":
-		err = p.addColumn(ctx, relation, newColumn{name: users.Memberships, kind: catalog.Int, existing: "0", future: "0"})
+		err = p.addColumn(ctx, relation, ddl.Column{Name: users.Memberships, Kind: catalog.Int, Existing: "0", Future: "0"})
 	}
 	return users, err
-}
-
-func (p *plan) saveUsers(name string, old, users *catalog.Users) error {
-	after, err := json.Marshal(users)
-	if err != nil {
-		return err
-	}
-	entry := store.Entry{Operation: "users.register", Table: name, After: users}
-	write := "INSERT INTO rowperm_settings (name, value) VALUES ('users', ?)"
-	if old != nil {
-		if before, err := json.Marshal(old); err != nil || string(before) == string(after) {
-			return err
-		}
-		entry.Before, write = old, "UPDATE rowperm_settings SET value = ? WHERE name = 'users'"
-	}
-	p.register("register "+name+" as the users table", entry, statement(write, string(after)))
-	return nil
 }

@@ -21,3 +21,14 @@ func (s Store) Statuses(ctx context.Context) (rowperm.StatusNames, error) {
 	}
 	return names, nil
 }
+
+// DefineStatus names a status bit.
+func (w Writer) DefineStatus(ctx context.Context, name string, status rowperm.Status) error {
+	return w.write(ctx, "", Entry{Operation: "status.define", Target: name, After: status},
+		"INSERT INTO rowperm_statuses (id, name) VALUES (?, ?)", int64(status), name)
+}
+
+// RemoveStatus forgets the name of a status bit.
+func (w Writer) RemoveStatus(ctx context.Context, name string, status rowperm.Status) error {
+	return w.write(ctx, "", Entry{Operation: "status.remove", Target: name, Before: status}, "DELETE FROM rowperm_statuses WHERE id = ?", int64(status))
+}

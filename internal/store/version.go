@@ -2,26 +2,38 @@ package store
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
-// Home returns the schema that holds rowperm's tables, once it has checked that
-// this release reads their format. It runs nothing that fails on a database
-// without them, which would abort a PostgreSQL transaction.
-func (s Store) Home(ctx context.Context) (string, error) {
-	var home string
-	var version int64
+// Format returns the schema that holds rowperm's tables and their format version, which is 0 if there are none.
+// It runs nothing that fails on such a database, which would abort a PostgreSQL transaction.
+func (s Store) Format(ctx context.Context) (home string, version int, err error) {
 	found, err := s.One(ctx, []any{&home}, s.Dialect.Home)
 	if found {
 		_, err = s.One(ctx, []any{&version}, "SELECT COALESCE(MAX(version), 0) FROM rowperm_migrations")
 	}
+	return home, version, err
+}
+
+// Home returns the schema that holds rowperm's tables, once it has checked that this release reads their format.
+func (s Store) Home(ctx context.Context) (string, error) {
+	home, version, err := s.Format(ctx)
 	if err != nil {
 		return "", err
 	}
-	return home, CheckVersion(version)
+	return home, CheckVersion(int64(version))
+}
+
+// CreateVersions makes the table in which [RecordVersion] records each format.
+const CreateVersions = "CREATE TABLE IF NOT EXISTS rowperm_migrations (version integer PRIMARY KEY)"
+
+// RecordVersion returns the statement that ends a migration.
+func RecordVersion(version int) string {
+	return fmt.Sprintf("INSERT INTO rowperm_migrations (version) VALUES (%d)", version)
 }
 
 // CheckVersion refuses a format version that this release does not read.
@@ -36,15 +48,11 @@ func CheckVersion(version int64) error {
 	return nil
 }
 
-// RaiseFormat records that the database holds something of a later format, unless it says so already.
-// Call it under the policy lock, in a transaction that also changes the shared revision.
-func (s Store) RaiseFormat(ctx context.Context, version int) error {
-	if version <= catalog.MigratedFormat {
-		return nil
-	}
-	recorded, err := s.One(ctx, []any{new(int64)}, "SELECT 1 FROM rowperm_migrations WHERE version = ?", version)
-	if err == nil && !recorded {
-		_, err = s.Exec(ctx, "INSERT INTO rowperm_migrations (version) VALUES (?)", version)
+// raiseFormat records that the database holds something of a later format, unless it says so already.
+func (w Writer) raiseFormat(ctx context.Context, version int) error {
+	_, current, err := w.Format(ctx)
+	if err == nil && current < version {
+		_, err = w.Exec(ctx, RecordVersion(version))
 	}
 	return err
 }

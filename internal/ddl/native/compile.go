@@ -9,7 +9,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/registry"
 )
 
 // tableFunctionPrefix starts the name of each function that serves one table.
@@ -47,11 +46,11 @@ func compile(ctx context.Context, s store.Store, at site, has *found) (*compiler
 	if err != nil {
 		return nil, err
 	}
-	users, err := registry.UsersInEffect(ctx, s, at.home)
+	users, err := introspect.UsersInEffect(ctx, s, at.home)
 	if err != nil {
 		return nil, err
 	}
-	tables, err := registry.Tables(ctx, s, at.home)
+	tables, err := s.Tables(ctx, at.home)
 	if err != nil {
 		return nil, err
 	}

@@ -27,6 +27,22 @@ type Action struct {
 	BanSensitive bool
 }
 
+// Kind is "row" or "table".
+func (a Action) Kind() string {
+	if a.OnTable {
+		return "table"
+	}
+	return "row"
+}
+
+// Target returns the status that a transition sets, and nil for any other action.
+func (a Action) Target() *rowperm.Status {
+	if !a.Transition {
+		return nil
+	}
+	return &a.To
+}
+
 // After returns a row's status after the transition. Bits outside the mask are
 // kept; an action for any status replaces them all.
 func (a Action) After(before rowperm.Status) rowperm.Status {

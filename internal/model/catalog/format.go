@@ -25,6 +25,12 @@ func (t *Table) Format() int {
 	return 1
 }
 
+// Encode returns a definition as it is stored.
+func Encode[T Table | Users | Rule](definition *T) string {
+	encoded, _ := json.Marshal(definition) //nolint:errchkjson // Definitions hold only strings and numbers.
+	return string(encoded)
+}
+
 // Decode reads a stored definition. It refuses a key that it does not know, since ignoring one could allow too much.
 func Decode[T Table | Users | Rule](name, definition string, into *T) error {
 	if err := json.Unmarshal([]byte(definition), into); err != nil {

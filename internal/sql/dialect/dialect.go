@@ -2,6 +2,7 @@
 package dialect
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -22,6 +23,14 @@ type Dialect struct {
 	TextOf string
 	// ExactOf spells any value as text that compares byte by byte, whatever the column's collation.
 	ExactOf string
+	// Prefixed puts the constant %[1]s before the text %[2]s. OwnCollation follows text that is compared with rowperm's own columns.
+	Prefixed, OwnCollation string
+	// GrantText spells a key as the column key_text holds it, if ExactOf does not.
+	GrantText string
+	// Shortened cuts the text %[1]s to %[2]d bytes, where only a list of short values gets an index.
+	Shortened string
+	// Lacks is the form that the planner makes linear of "no row of %[3]s, whose column %[4]s is spelled %[2]s, has the value %[1]s".
+	Lacks string
 	// LooseText is set if = on text may ignore case or padding, or coerce it to a number.
 	LooseText bool
 	// NullInt is a NULL that makes a UNION's column an integer.
@@ -81,6 +90,25 @@ func (d *Dialect) Literal(text string) string {
 	}
 	return "'" + text + "'"
 }
+
+// Stored spells an expression, after a prefix, as text that compares exactly with rowperm's own columns and can use their indexes.
+func (d *Dialect) Stored(prefix, expression string) string {
+	text := Fill(d.ExactOf, expression)
+	if prefix != "" {
+		text = fmt.Sprintf(d.Prefixed, prefix, text)
+	}
+	return text + d.OwnCollation
+}
+
+// Listed is [Dialect.Stored] for either side of IN (SELECT ...). It may be cut, past the length of anything that rowperm stores.
+func (d *Dialect) Listed(prefix, expression string) string {
+	if d.Shortened == "" {
+		return d.Stored(prefix, expression)
+	}
+	return fmt.Sprintf(d.Shortened, d.Stored(prefix, expression), len(prefix)+catalog.MaxName+1)
+}
+
+const notIn = "%[1]s NOT IN (SELECT %[2]s FROM %[3]s WHERE %[4]s IS NOT NULL)"
 
 // Fill puts an expression into one of the dialect's patterns.
 func Fill(pattern, expression string) string {

@@ -11,14 +11,18 @@ import (
 var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 var postgres = Dialect{
-	Name:      sqldb.Postgres,
-	Numbered:  "$",
-	ForUpdate: " FOR UPDATE",
-	ForShare:  " FOR KEY SHARE",
-	TextOf:    "CAST(%s AS text)",
-	ExactOf:   "CAST(%s AS text)",
-	NullInt:   "CAST(NULL AS bigint)",
-	JSONArray: "CAST(json_build_array(%s) AS text)",
+	Name:         sqldb.Postgres,
+	Numbered:     "$",
+	ForUpdate:    " FOR UPDATE",
+	ForShare:     " FOR KEY SHARE",
+	TextOf:       "CAST(%s AS text)",
+	ExactOf:      "CAST(%s AS text)",
+	Prefixed:     "('%s' || %s)",
+	OwnCollation: ` COLLATE "C"`,
+	GrantText:    `CAST(%s AS text) COLLATE "default"`,
+	Lacks:        "NOT EXISTS (SELECT 1 FROM %[3]s WHERE %[1]s = %[2]s)",
+	NullInt:      "CAST(NULL AS bigint)",
+	JSONArray:    "CAST(json_build_array(%s) AS text)",
 	Casts: map[catalog.Kind]string{
 		catalog.Int: "CAST(%s AS bigint)", catalog.UUID: "CAST(%s AS uuid)", catalog.Text: "CAST(%s AS text)",
 	},

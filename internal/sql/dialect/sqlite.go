@@ -15,6 +15,8 @@ var sqlite = Dialect{
 	Numbered:   "?",
 	TextOf:     "CAST(%s AS TEXT)",
 	ExactOf:    "CAST(%s AS TEXT) COLLATE BINARY",
+	Prefixed:   "'%s' || %s",
+	Lacks:      notIn,
 	LooseText:  true,
 	NullInt:    "NULL",
 	JSONArray:  "json_array(%s)",

@@ -25,17 +25,22 @@ type reader struct {
 	// finish reads what only this dialect has.
 	finish   func(ctx context.Context, s store.Store, relation *Relation) error
 	triggers func(ctx context.Context, s store.Store, schema string) ([]Trigger, error)
+	// inTransaction is nil where an open transaction does not change how DDL is run.
+	inTransaction func(ctx context.Context, s store.Store) (bool, error)
+	// lowersNames is set if a name without quotes is stored in lower case.
+	lowersNames bool
 }
 
 func readerFor(s store.Store) reader {
-	switch s.Dialect.Name {
-	case sqldb.Postgres:
-		return postgresReader()
-	case sqldb.MySQL:
-		return mysqlReader()
-	default:
-		return sqliteReader()
+	return map[sqldb.Dialect]func() reader{sqldb.Postgres: postgresReader, sqldb.MySQL: mysqlReader, sqldb.SQLite: sqliteReader}[s.Dialect.Name]()
+}
+
+// InTransaction reports whether the caller passed an open transaction. On SQLite it is always false.
+func InTransaction(ctx context.Context, s store.Store) (bool, error) {
+	if probe := readerFor(s).inTransaction; probe != nil {
+		return probe(ctx, s)
 	}
+	return false, nil
 }
 
 // Find describes the relation that a person means by "relation" or
@@ -49,7 +54,7 @@ func Find(ctx context.Context, s store.Store, name string) (*Relation, error) {
 		return nil, err
 	}
 	spellings := []string{name}
-	if s.Dialect.Name == sqldb.Postgres {
+	if readerFor(s).lowersNames {
 		spellings = slices.Compact(append(spellings, strings.ToLower(name)))
 	}
 	var candidates []Ref

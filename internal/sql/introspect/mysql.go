@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -18,6 +19,14 @@ func mysqlReader() reader {
 			FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position`,
 		indexes: `SELECT index_name, COALESCE(column_name, ''), index_name = 'PRIMARY', non_unique = 0, 0
 			FROM information_schema.statistics WHERE table_schema = ? AND table_name = ? ORDER BY index_name, seq_in_index`,
+		inTransaction: func(ctx context.Context, s store.Store) (bool, error) {
+			// A savepoint outlives its statement only inside a transaction.
+			if _, err := s.Exec(ctx, "SAVEPOINT rowperm_probe"); err != nil {
+				return false, err
+			}
+			_, err := s.Exec(ctx, "RELEASE SAVEPOINT rowperm_probe")
+			return err == nil, fault.Database(ctx.Err())
+		},
 		classify: classifyMySQL,
 		finish: func(ctx context.Context, s store.Store, relation *Relation) error {
 			_, err := s.One(ctx, []any{&relation.NoRollback}, `SELECT COALESCE(e.transactions, '') <> 'YES'

@@ -37,8 +37,15 @@ func postgresReader() reader {
 			CROSS JOIN generate_series(0, i.indnkeyatts - 1) place
 			LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = i.indkey[place]
 			WHERE i.indrelid = ` + postgresOID + ` ORDER BY x.relname, place`,
-		classify: classifyPostgres,
-		finish:   finishPostgres,
+		inTransaction: func(ctx context.Context, s store.Store) (inside bool, err error) {
+			if _, err = s.Exec(ctx, "SELECT set_config('rowperm.in_transaction', 'yes', true)"); err == nil {
+				_, err = s.One(ctx, []any{&inside}, "SELECT current_setting('rowperm.in_transaction', true) IS NOT DISTINCT FROM 'yes'")
+			}
+			return inside, err
+		},
+		lowersNames: true,
+		classify:    classifyPostgres,
+		finish:      finishPostgres,
 		triggers: func(ctx context.Context, s store.Store, _ string) ([]Trigger, error) {
 			return readTriggers(ctx, s, `SELECT t.tgname::text, n.nspname::text, c.relname::text, t.tgenabled NOT IN ('O', 'A'), ''
 				FROM `+postgresClasses+` JOIN pg_catalog.pg_trigger t ON t.tgrelid = c.oid

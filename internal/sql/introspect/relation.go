@@ -85,6 +85,8 @@ type Column struct {
 	// Bits is the width of the largest positive value of an integer column.
 	Bits    int
 	NotNull bool
+	// RowID is set for SQLite's INTEGER PRIMARY KEY, which is never NULL although it does not say so.
+	RowID bool
 	// Default is an expression, or empty.
 	Default   string
 	Generated bool

@@ -3,6 +3,7 @@ package introspect
 import (
 	"context"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -53,6 +54,9 @@ func finishSQLite(ctx context.Context, s store.Store, relation *Relation) error 
 	var definition string
 	_, err := s.One(ctx, []any{&definition}, `SELECT sql FROM `+s.Dialect.Qualify(relation.Schema, "sqlite_master")+
 		` WHERE type = 'table' AND name = ?`, relation.Name)
+	for i, column := range relation.Columns {
+		relation.Columns[i].RowID = strings.EqualFold(column.Type, "integer") && slices.Equal(relation.PrimaryKey(), []string{column.Name})
+	}
 	bare := sqliteQuotedOrComment.ReplaceAllString(definition, " ")
 	for _, clause := range sqliteReplaceClause.FindAllStringSubmatch(bare, -1) {
 		// After NOT NULL the clause replaces a value, not a row.

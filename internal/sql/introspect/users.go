@@ -15,6 +15,14 @@ const (
 	MembershipsColumn = "c_group_memberships"
 )
 
+// UsersInEffect returns the users table that an engine would use: the registered one, or t_user, or nil.
+func UsersInEffect(ctx context.Context, s store.Store, home string) (*catalog.Users, error) {
+	if users, err := s.UsersTable(ctx, home); users != nil || err != nil {
+		return users, err
+	}
+	return DefaultUsers(ctx, s, home)
+}
+
 // DefaultUsers describes t_user in the schema home, with its SQL name set. It
 // returns nil if there is no such table, or if it has no c_uid.
 func DefaultUsers(ctx context.Context, s store.Store, home string) (*catalog.Users, error) {

@@ -22,6 +22,14 @@ func Closest(word string, candidates []string) string {
 	return best
 }
 
+// Hint ends a message with the candidate that a word was probably meant to be. It is empty if none is near.
+func Hint(word string, candidates []string) string {
+	if near := Closest(word, candidates); near != "" {
+		return "; did you mean " + near + "?"
+	}
+	return ""
+}
+
 // distance counts the letters to add, drop or replace.
 func distance(a, b []rune) int {
 	row := make([]int, len(b)+1)

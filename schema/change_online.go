@@ -2,11 +2,13 @@ package schema
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
 
-	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/ddl"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 const (
@@ -14,39 +16,28 @@ const (
 	// one lockPatience, then two, and so on, and lets the others through in between.
 	lockPatience = 500 * time.Millisecond
 	maxAttempts  = 10
-
-	lockNotAvailable = "55P03"
-	deadlockDetected = "40P01"
-	uniqueViolation  = "23505"
-	duplicateTable   = "42P07"
-	duplicateObject  = "42710"
 )
 
-// runPostgres does everything in the caller's transaction if there is one.
-// Otherwise it commits first, and then builds indexes without blocking writes.
-func (j *job) runPostgres(ctx context.Context) error {
-	inside, err := introspect.InTransaction(ctx, j.Store)
-	if err != nil {
-		return err
-	}
-	if inside {
-		return j.inOneTransaction(ctx, func(p *plan) ([]step, error) { return p.steps, nil })
-	}
+// runThenBuild commits a transaction of its own, and then builds the indexes that can be built without blocking writes.
+func (j *job) runThenBuild(ctx context.Context, w ddl.Writer) error {
 	var postponed bool
-	err = retry(ctx, func(attempt int) error {
+	err := retry(ctx, func(attempt int) error {
 		return j.inOneTransaction(ctx, func(p *plan) ([]step, error) {
 			locksTable := slices.ContainsFunc(p.steps, func(s step) bool { return s.Kind == ChangeColumn || s.Kind == ChangeTrigger })
 			steps := p.only(func(s step) bool { return s.online == nil || s.quick && locksTable })
 			postponed = len(steps) < len(p.steps)
-			_, err := p.Exec(ctx, fmt.Sprintf("SET LOCAL lock_timeout = %d", attempt*int(lockPatience.Milliseconds())))
+			if w.LockTimeout == "" {
+				return steps, nil
+			}
+			_, err := p.Exec(ctx, fmt.Sprintf(w.LockTimeout, attempt*int(lockPatience.Milliseconds())))
 			return steps, err
 		})
-	}, lockNotAvailable, deadlockDetected)
+	}, w.LockConflicts)
 	if err != nil || !postponed {
 		return err
 	}
 	// No lock can be held across these statements, so two callers may collide and have to look again.
-	return retry(ctx, func(int) error { return j.runOnline(ctx) }, deadlockDetected, uniqueViolation, duplicateTable, duplicateObject)
+	return retry(ctx, func(int) error { return j.runOnline(ctx) }, w.BuildConflicts)
 }
 
 func (j *job) runOnline(ctx context.Context) error {
@@ -72,8 +63,7 @@ func (j *job) planBetweenBuilds(ctx context.Context) (*plan, error) {
 		if err != nil {
 			return nil, err
 		}
-		building, err := p.exists(ctx, `pg_catalog.pg_stat_progress_create_index b JOIN pg_catalog.pg_class c ON c.oid = b.index_relid
-			WHERE b.datname = current_database() AND starts_with(c.relname::text, 'rowperm_')`)
+		building, err := p.exists(ctx, p.ddl.Building)
 		if err != nil || !building {
 			return p, err
 		}
@@ -83,14 +73,24 @@ func (j *job) planBetweenBuilds(ctx context.Context) (*plan, error) {
 	}
 }
 
-func retry(ctx context.Context, work func(attempt int) error, sqlStates ...string) error {
+func retry(ctx context.Context, work func(attempt int) error, sqlStates []string) error {
 	for attempt := 1; ; attempt++ {
 		err := work(attempt)
-		if attempt == maxAttempts || !hasSQLState(err, sqlStates...) {
+		var failure interface{ SQLState() string }
+		if attempt == maxAttempts || !errors.As(err, &failure) || !slices.Contains(sqlStates, failure.SQLState()) {
 			return err
 		}
 		if err := pause(ctx, lockPatience); err != nil {
 			return err
 		}
+	}
+}
+
+func pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return fault.Database(ctx.Err())
+	case <-time.After(d):
+		return nil
 	}
 }

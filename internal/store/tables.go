@@ -1,0 +1,138 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+)
+
+// Tables returns every protected and public table, in order of name, with its SQL name and actions.
+func (s Store) Tables(ctx context.Context, home string) ([]*catalog.Table, error) {
+	return s.readTables(ctx, home, "")
+}
+
+// Table returns the table registered under a name, or nil.
+func (s Store) Table(ctx context.Context, home, name string) (*catalog.Table, error) {
+	tables, err := s.readTables(ctx, home, " WHERE t.name = ?", name)
+	if len(tables) == 0 {
+		return nil, err
+	}
+	return tables[0], nil
+}
+
+func (s Store) readTables(ctx context.Context, home, where string, args ...any) ([]*catalog.Table, error) {
+	var tables []*catalog.Table
+	err := s.Each(ctx, func(scan Scan) error {
+		var name, definition string
+		var action, kind sql.NullString
+		var mask, to, banSensitive sql.NullInt64
+		if err := scan(&name, &definition, &action, &kind, &mask, &to, &banSensitive); err != nil {
+			return err
+		}
+		if len(tables) == 0 || tables[len(tables)-1].Name != name {
+			table := &catalog.Table{Name: name, Actions: map[string]catalog.Action{}}
+			if err := catalog.Decode(name, definition, table); err != nil {
+				return err
+			}
+			table.SQL = s.Dialect.Qualify(cmp.Or(table.Schema, home), table.Relation)
+			tables = append(tables, table)
+		}
+		if action.Valid {
+			tables[len(tables)-1].Actions[action.String] = catalog.Action{
+				Name: action.String, OnTable: kind.String == "table", Statuses: rowperm.Status(mask.Int64),
+				Transition: to.Valid, To: rowperm.Status(to.Int64), BanSensitive: banSensitive.Int64 != 0,
+			}
+		}
+		return nil
+	}, `SELECT t.name, t.definition, a.name, a.kind, a.status_mask, a.to_status, a.ban_sensitive
+		FROM rowperm_tables t LEFT JOIN rowperm_actions a ON a.table_name = t.name`+where+` ORDER BY t.name`, args...)
+	if err != nil {
+		return nil, err
+	}
+	return tables, nil
+}
+
+// UsersTable returns the registered users table, with its SQL name, or nil.
+func (s Store) UsersTable(ctx context.Context, home string) (*catalog.Users, error) {
+	var definition string
+	found, err := s.One(ctx, []any{&definition}, "SELECT value FROM rowperm_settings WHERE name = 'users'")
+	if !found {
+		return nil, err
+	}
+	var users catalog.Users
+	if err := catalog.Decode("users", definition, &users); err != nil {
+		return nil, err
+	}
+	users.SQL = s.Dialect.Qualify(cmp.Or(users.Schema, home), users.Relation)
+	return &users, nil
+}
+
+// IsShared reports whether any row of a table has a grant.
+func (s Store) IsShared(ctx context.Context, table string) (bool, error) {
+	return s.One(ctx, []any{new(int64)}, "SELECT 1 FROM rowperm_row_grants WHERE table_name = ? LIMIT 1", table)
+}
+
+// SaveTable stores a definition in place of old, which may be nil, and raises the storage format if the definition needs it.
+func (w Writer) SaveTable(ctx context.Context, old, table *catalog.Table) error {
+	entry := Entry{Operation: "table.protect", Table: table.Name, After: table}
+	if table.Public {
+		entry.Operation = "table.public"
+	}
+	query := "INSERT INTO rowperm_tables (definition, name) VALUES (?, ?)"
+	if old != nil {
+		entry.Before, query = old, "UPDATE rowperm_tables SET definition = ? WHERE name = ?"
+	}
+	if err := w.write(ctx, Everybody, entry, query, catalog.Encode(table), table.Name); err != nil {
+		return err
+	}
+	// That changed the shared revision, so running processes read the version again.
+	return w.raiseFormat(ctx, table.Format())
+}
+
+// DeleteTable forgets a table. Triggers delete its actions and grants.
+func (w Writer) DeleteTable(ctx context.Context, old *catalog.Table) error {
+	return w.write(ctx, Everybody, Entry{Operation: "table.unprotect", Table: old.Name, Before: old},
+		"DELETE FROM rowperm_tables WHERE name = ?", old.Name)
+}
+
+// SaveUsersTable registers the users table, known by this name, in place of old, which may be nil.
+func (w Writer) SaveUsersTable(ctx context.Context, name string, old, users *catalog.Users) error {
+	entry, query := Entry{Operation: "users.register", Table: name, After: users}, "INSERT INTO rowperm_settings (name, value) VALUES ('users', ?)"
+	if old != nil {
+		entry.Before, query = old, "UPDATE rowperm_settings SET value = ? WHERE name = 'users'"
+	}
+	return w.write(ctx, Everybody, entry, query, catalog.Encode(users))
+}
+
+// SaveAction stores a table's action in place of old, which has no name if the action is new.
+func (w Writer) SaveAction(ctx context.Context, table string, old, action catalog.Action) error {
+	entry := Entry{Operation: "action.define", Table: table, Target: action.Name, After: auditedAction(action)}
+	query := "INSERT INTO rowperm_actions (kind, status_mask, to_status, ban_sensitive, table_name, name) VALUES (?, ?, ?, ?, ?, ?)"
+	if old.Name != "" {
+		entry.Before = auditedAction(old)
+		query = "UPDATE rowperm_actions SET kind = ?, status_mask = ?, to_status = ?, ban_sensitive = ? WHERE table_name = ? AND name = ?"
+	}
+	to := sql.NullInt64{Int64: int64(action.To), Valid: action.Transition}
+	return w.write(ctx, Everybody, entry, query, action.Kind(), int64(action.Statuses), to, Flag(action.BanSensitive), table, action.Name)
+}
+
+// DeleteAction removes a table's action. Triggers delete its grants.
+func (w Writer) DeleteAction(ctx context.Context, table string, old catalog.Action) error {
+	return w.write(ctx, Everybody, Entry{Operation: "action.remove", Table: table, Target: old.Name, Before: auditedAction(old)},
+		"DELETE FROM rowperm_actions WHERE table_name = ? AND name = ?", table, old.Name)
+}
+
+// actionState is an action as the audit log shows it.
+type actionState struct {
+	Kind         string          `json:"kind"`
+	Statuses     rowperm.Status  `json:"statuses,omitempty"`
+	To           *rowperm.Status `json:"to,omitempty"`
+	BanSensitive bool            `json:"ban_sensitive,omitempty"`
+}
+
+func auditedAction(action catalog.Action) actionState {
+	return actionState{action.Kind(), action.Statuses, action.Target(), action.BanSensitive}
+}
