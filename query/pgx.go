@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/perms"
 )
 
 // PgxConn is what *pgxpool.Pool, *pgxpool.Conn, *pgx.Conn and pgx.Tx have in common.
@@ -22,14 +23,22 @@ type PgxConn interface {
 // PgxHandle has the methods of a pgx pool, and guards every statement for the
 // user in its context. With no user there, it returns [rowperm.ErrNoUser].
 // The database's own errors are passed on as they are.
-type PgxHandle struct{ conn PgxConn }
+type PgxHandle struct {
+	conn  PgxConn
+	guard guard
+}
 
 // Pgx returns a guarded handle on a pool, a connection or a transaction.
-func Pgx(conn PgxConn) *PgxHandle { return &PgxHandle{conn} }
+func Pgx(conn PgxConn) *PgxHandle { return &PgxHandle{conn: conn} }
+
+// With returns a handle that also has these options, as its transactions will.
+func (h *PgxHandle) With(options ...Option) *PgxHandle {
+	return &PgxHandle{h.conn, h.guard.with(options)}
+}
 
 // Exec guards and runs a statement.
 func (h *PgxHandle) Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error) {
-	sql, args, err := guardPgx(ctx, sql, args)
+	sql, args, err := h.guarded(ctx, sql, args)
 	if err != nil {
 		return pgconn.CommandTag{}, err
 	}
@@ -38,7 +47,7 @@ func (h *PgxHandle) Exec(ctx context.Context, sql string, args ...any) (pgconn.C
 
 // Query guards and runs a query. As in pgx, the rows are never nil and repeat the error.
 func (h *PgxHandle) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error) {
-	sql, args, err := guardPgx(ctx, sql, args)
+	sql, args, err := h.guarded(ctx, sql, args)
 	if err != nil {
 		return failedRows{err}, err
 	}
@@ -47,7 +56,7 @@ func (h *PgxHandle) Query(ctx context.Context, sql string, args ...any) (pgx.Row
 
 // QueryRow guards and runs a query. A hidden row gives pgx.ErrNoRows.
 func (h *PgxHandle) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
-	sql, args, err := guardPgx(ctx, sql, args)
+	sql, args, err := h.guarded(ctx, sql, args)
 	if err != nil {
 		return failedRows{err}
 	}
@@ -63,7 +72,7 @@ func (h *PgxHandle) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchRe
 	}
 	guarded := &pgx.Batch{}
 	for _, queued := range batch.QueuedQueries {
-		sql, args, err := guardFor(ctx, queued.SQL, queued.Arguments)
+		sql, args, err := h.guard.statement(perms.FromContext(ctx), queued.SQL, queued.Arguments)
 		if err != nil {
 			return failedBatch{err}
 		}
@@ -75,7 +84,7 @@ func (h *PgxHandle) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchRe
 // Begin starts a transaction, or a savepoint inside one, whose statements are
 // guarded too. Its Conn is nil, and it refuses Prepare.
 func (h *PgxHandle) Begin(ctx context.Context) (pgx.Tx, error) {
-	return guardTx(h.conn.Begin(ctx))
+	return h.guardTx(h.conn.Begin(ctx))
 }
 
 // BeginTx is Begin with options. The handle must not be on a transaction.
@@ -86,28 +95,20 @@ func (h *PgxHandle) BeginTx(ctx context.Context, options pgx.TxOptions) (pgx.Tx,
 	if !ok {
 		return nil, fault.Invalid("the handle is already in a transaction; use Begin for a savepoint")
 	}
-	return guardTx(conn.BeginTx(ctx, options))
+	return h.guardTx(conn.BeginTx(ctx, options))
 }
 
-// guardPgx keeps the options that pgx takes before the arguments.
-func guardPgx(ctx context.Context, sql string, args []any) (string, []any, error) {
-	count := 0
-	for count < len(args) && isPgxOption(args[count]) {
-		count++
+// guarded guards a statement for the user in the context.
+func (h *PgxHandle) guarded(ctx context.Context, sql string, args []any) (string, []any, error) {
+	if isUnguarded(ctx) {
+		return sql, args, nil
 	}
-	sql, guarded, err := guardFor(ctx, sql, args[count:])
-	if count > 0 {
-		guarded = append(args[:count:count], guarded...)
+	options, args := splitPgxOptions(args)
+	sql, args, err := h.guard.statement(perms.FromContext(ctx), sql, args)
+	if options != nil {
+		args = append(options, args...)
 	}
-	return sql, guarded, err
-}
-
-func isPgxOption(arg any) bool {
-	switch arg.(type) {
-	case pgx.QueryExecMode, pgx.QueryResultFormats, pgx.QueryResultFormatsByOID:
-		return true
-	}
-	return false
+	return sql, args, err
 }
 
 // pgxTx does not embed the transaction: a method that pgx adds must not slip through unguarded.
@@ -116,11 +117,11 @@ type pgxTx struct {
 	tx pgx.Tx
 }
 
-func guardTx(tx pgx.Tx, err error) (pgx.Tx, error) {
+func (h *PgxHandle) guardTx(tx pgx.Tx, err error) (pgx.Tx, error) {
 	if err != nil {
 		return nil, err
 	}
-	return pgxTx{Pgx(tx), tx}, nil
+	return pgxTx{&PgxHandle{tx, h.guard}, tx}, nil
 }
 
 func (t pgxTx) Commit(ctx context.Context) error   { return t.tx.Commit(ctx) }

@@ -6,6 +6,7 @@ import (
 	"database/sql/driver"
 
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/perms"
 )
 
 // StdConn is what *sql.DB, *sql.Conn and *sql.Tx have in common.
@@ -19,14 +20,37 @@ type StdConn interface {
 // StdHandle has the methods of a *sql.DB that take a context, and guards every
 // statement for the user in it. With no user there, it returns
 // [rowperm.ErrNoUser]. The database's own errors are passed on as they are.
-type StdHandle struct{ conn StdConn }
+type StdHandle struct {
+	conn  StdConn
+	guard guard
+}
 
-// Std returns a guarded handle on a pool, a connection or a transaction.
-func Std(conn StdConn) *StdHandle { return &StdHandle{conn} }
+// Std returns a guarded handle on a pool, a connection or a transaction. For code
+// that needs a real *sql.DB, or prepares statements, see [Open].
+func Std(conn StdConn) *StdHandle { return &StdHandle{conn: conn} }
+
+// With returns a handle that also has these options, as its transactions will.
+func (h *StdHandle) With(options ...Option) *StdHandle {
+	return &StdHandle{h.conn, h.guard.with(options)}
+}
+
+// guarded guards a statement for the user in the context. The context that it
+// returns keeps a connector from guarding the statement again.
+func (h *StdHandle) guarded(ctx context.Context, query string, args []any) (context.Context, string, []any, error) {
+	if isUnguarded(ctx) {
+		return ctx, query, args, nil
+	}
+	options, args := splitPgxOptions(args)
+	query, args, err := h.guard.statement(perms.FromContext(ctx), query, args)
+	if options != nil {
+		args = append(options, pgxOnly{args})
+	}
+	return context.WithValue(ctx, guardedKey{}, query), query, args, err
+}
 
 // ExecContext guards and runs a statement.
 func (h *StdHandle) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
-	query, args, err := guardFor(ctx, query, args)
+	ctx, query, args, err := h.guarded(ctx, query, args)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +59,7 @@ func (h *StdHandle) ExecContext(ctx context.Context, query string, args ...any) 
 
 // QueryContext guards and runs a query.
 func (h *StdHandle) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	query, args, err := guardFor(ctx, query, args)
+	ctx, query, args, err := h.guarded(ctx, query, args)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +68,7 @@ func (h *StdHandle) QueryContext(ctx context.Context, query string, args ...any)
 
 // QueryRowContext guards and runs a query. A hidden row gives sql.ErrNoRows.
 func (h *StdHandle) QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row {
-	query, args, err := guardFor(ctx, query, args)
+	ctx, query, args, err := h.guarded(ctx, query, args)
 	if err != nil {
 		return failedRow(ctx, err)
 	}
@@ -73,7 +97,7 @@ func (h *StdHandle) BeginTx(ctx context.Context, options *sql.TxOptions) (*StdTx
 	if err != nil {
 		return nil, err
 	}
-	return &StdTx{StdHandle{tx}, tx}, nil
+	return &StdTx{StdHandle{tx, h.guard}, tx}, nil
 }
 
 // StdTx is a guarded handle on a transaction.

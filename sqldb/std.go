@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"database/sql"
 	"errors"
+
+	"github.com/rowperm/rowperm/internal/util/bypass"
 )
 
 // StdConn is what *sql.DB, *sql.Conn and *sql.Tx have in common.
@@ -15,6 +17,10 @@ type StdConn interface {
 
 // Std adapts a database/sql pool, connection or transaction. The application
 // imports the driver: pgx's stdlib, modernc.org/sqlite or go-sql-driver/mysql.
+//
+// The result is a bare connection, even if the pool comes from query.Open or
+// query.Connector: what is run through it is not guarded. Give it to rowperm's
+// functions, and run your own statements on the pool.
 func Std(conn StdConn, dialect Dialect) DB { return stdDB{conn: conn, dialect: dialect} }
 
 type stdDB struct {
@@ -24,8 +30,13 @@ type stdDB struct {
 
 func (db stdDB) Dialect() Dialect { return db.dialect }
 
+// execBare runs a statement that a guarded connector must leave as it stands.
+func execBare(ctx context.Context, conn StdConn, query string, args ...any) (sql.Result, error) {
+	return conn.ExecContext(bypass.For(ctx, query), query, args...)
+}
+
 func (db stdDB) Exec(ctx context.Context, query string, args ...any) (int64, error) {
-	result, err := db.conn.ExecContext(ctx, query, args...)
+	result, err := execBare(ctx, db.conn, query, args...)
 	if err != nil {
 		return 0, err
 	}
@@ -33,7 +44,7 @@ func (db stdDB) Exec(ctx context.Context, query string, args ...any) (int64, err
 }
 
 func (db stdDB) Query(ctx context.Context, query string, args ...any) (Rows, error) {
-	rows, err := db.conn.QueryContext(ctx, query, args...) //nolint:rowserrcheck // The caller reads them.
+	rows, err := db.conn.QueryContext(bypass.For(ctx, query), query, args...) //nolint:rowserrcheck // The caller reads them.
 	if err != nil {
 		return nil, err
 	}
@@ -60,9 +71,9 @@ func (db stdDB) Begin(ctx context.Context) (Tx, error) {
 	if db.dialect == SQLite {
 		// database/sql cannot ask for the write lock, and a transaction that reads first
 		// fails at once, without waiting, when it later needs it.
-		if _, err := tx.ExecContext(ctx, "ROLLBACK; BEGIN IMMEDIATE"); err != nil {
+		if _, err := execBare(ctx, tx, "ROLLBACK; BEGIN IMMEDIATE"); err != nil {
 			// The driver expects an open transaction to roll back.
-			_, _ = tx.ExecContext(context.WithoutCancel(ctx), "BEGIN")
+			_, _ = execBare(context.WithoutCancel(ctx), tx, "BEGIN")
 			_ = tx.Rollback()
 			return nil, err
 		}
@@ -93,7 +104,7 @@ type savepoint struct {
 func (db stdDB) savepoint(ctx context.Context) (Tx, error) {
 	// MySQL forgets an outer savepoint whose name is reused.
 	point := &savepoint{stdDB: db, name: "SAVEPOINT rowperm_" + rand.Text()}
-	if _, err := db.conn.ExecContext(ctx, point.name); err != nil {
+	if _, err := execBare(ctx, db.conn, point.name); err != nil {
 		return nil, err
 	}
 	return point, nil
@@ -103,7 +114,7 @@ func (s *savepoint) Commit(ctx context.Context) error {
 	if s.done {
 		return sql.ErrTxDone
 	}
-	_, err := s.conn.ExecContext(ctx, "RELEASE "+s.name)
+	_, err := execBare(ctx, s.conn, "RELEASE "+s.name)
 	s.done = err == nil
 	return err
 }
@@ -112,7 +123,7 @@ func (s *savepoint) Rollback(ctx context.Context) error {
 	if s.done {
 		return nil
 	}
-	if _, err := s.conn.ExecContext(ctx, "ROLLBACK TO "+s.name); err != nil {
+	if _, err := execBare(ctx, s.conn, "ROLLBACK TO "+s.name); err != nil {
 		return err
 	}
 	return s.Commit(ctx)

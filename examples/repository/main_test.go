@@ -7,5 +7,5 @@ func Example() {
 	// Ann sees [{Ann's plans 1}]
 	// Bo sees [{Bo's diary 0}]
 	// Trusted code sees [{Ann's plans 1} {Bo's diary 0}]
-	// Nobody gets rowperm: no user: a guarded handle takes its user from the context; add one with perms.NewContext
+	// Nobody gets rowperm: no user: the user comes from the context; add one with perms.NewContext, or use query.Unguarded in trusted code
 }

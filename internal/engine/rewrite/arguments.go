@@ -23,7 +23,7 @@ func expandNamedArgs(r Request) (Request, error) {
 	switch rewriter.(type) {
 	case pgx.NamedArgs, pgx.StrictNamedArgs:
 		if len(r.Args) > 1 {
-			return r, refused("", "named arguments cannot be mixed with others")
+			return r, refused("", "named arguments cannot be mixed with others; name them all")
 		}
 	default:
 		return r, refused("", "a %T would change the statement after it was guarded; apply it first", rewriter)
@@ -47,13 +47,23 @@ func positional(stmt *sqlscan.Statement, args []any) ([]any, error) {
 			byName[arg.Name] = arg.Value
 		case pgx.QueryRewriter, pgx.QueryExecMode, pgx.QueryResultFormats, pgx.QueryResultFormatsByOID:
 			// Guarding may move an argument to the front, where pgx would take it for an option.
-			return nil, refused("", "a %T is an option of pgx, not an argument", arg)
+			return nil, refused("", "a %T is an option of pgx, not an argument; give it to a guarded handle, before the arguments", arg)
 		}
 	}
 	if byName == nil {
 		return slices.Clip(args), nil
 	}
 	ordered := make([]any, len(args))
+	if !slices.ContainsFunc(stmt.Params, func(p sqlscan.Param) bool { return p.Name != "" }) {
+		// Drivers take such arguments in order, whatever their names.
+		for i, arg := range args {
+			if named, ok := arg.(sql.NamedArg); ok {
+				arg = named.Value
+			}
+			ordered[i] = arg
+		}
+		return positional(stmt, ordered)
+	}
 	for _, param := range stmt.Params {
 		value, ok := byName[param.Name]
 		if !ok {

@@ -23,6 +23,8 @@ const (
 type cache struct {
 	plans     *lru.Cache[planKey, *plan]
 	templates *lru.Cache[templateKey, *render.Template]
+	// seen keeps out texts that come only once, as those with values written in do.
+	seen      *lru.Seen
 	lastPlan  atomic.Int64
 	revisions lru.Revisions
 }
@@ -45,7 +47,11 @@ type templateKey struct {
 }
 
 func newCache() *cache {
-	return &cache{plans: lru.New[planKey, *plan](planBudget), templates: lru.New[templateKey, *render.Template](templateBudget)}
+	return &cache{
+		plans:     lru.New[planKey, *plan](planBudget),
+		templates: lru.New[templateKey, *render.Template](templateBudget),
+		seen:      lru.NewSeen(),
+	}
 }
 
 func (c *cache) plan(user *core.User, request Request) (*plan, error) {
@@ -63,6 +69,9 @@ func (c *cache) plan(user *core.User, request Request) (*plan, error) {
 	p, err := analyse(user, request)
 	if err != nil {
 		return nil, err
+	}
+	if !c.seen.Before(key.text) {
+		return p, nil
 	}
 	if c.revisions.ShouldClear(policy.Revision) {
 		c.plans.Clear()
@@ -82,7 +91,10 @@ func (c *cache) template(p *plan, r *run) (*render.Template, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.templates.Put(key, template, len(template.SQL)+entryOverhead)
+	// A plan that was not kept has no number.
+	if p.number != 0 {
+		c.templates.Put(key, template, len(template.SQL)+entryOverhead)
+	}
 	return template, nil
 }
 

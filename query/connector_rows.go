@@ -1,0 +1,75 @@
+package query
+
+import (
+	"database/sql/driver"
+	"io"
+	"reflect"
+)
+
+// rows passes on a driver's rows. Where they lack an optional method, it answers
+// as database/sql would have.
+type rows struct {
+	driver.Rows
+	conn *conn
+	// stmt, if set, gets prepared back when the rows are closed.
+	stmt     *stmt
+	prepared prepared
+}
+
+func (r *rows) Next(dest []driver.Value) error { return r.conn.failure(r.Rows.Next(dest)) }
+
+func (r *rows) Close() error {
+	err := r.Rows.Close()
+	if r.stmt != nil {
+		r.stmt.putBack(r.prepared)
+		r.stmt = nil
+	}
+	return r.conn.failure(err)
+}
+
+func (r *rows) HasNextResultSet() bool {
+	sets, ok := r.Rows.(driver.RowsNextResultSet)
+	return ok && sets.HasNextResultSet()
+}
+
+func (r *rows) NextResultSet() error {
+	if sets, ok := r.Rows.(driver.RowsNextResultSet); ok {
+		return r.conn.failure(sets.NextResultSet())
+	}
+	return io.EOF
+}
+
+func (r *rows) ColumnTypeScanType(index int) reflect.Type {
+	if typed, ok := r.Rows.(driver.RowsColumnTypeScanType); ok {
+		return typed.ColumnTypeScanType(index)
+	}
+	return reflect.TypeFor[any]()
+}
+
+func (r *rows) ColumnTypeDatabaseTypeName(index int) string {
+	if typed, ok := r.Rows.(driver.RowsColumnTypeDatabaseTypeName); ok {
+		return typed.ColumnTypeDatabaseTypeName(index)
+	}
+	return ""
+}
+
+func (r *rows) ColumnTypeLength(index int) (length int64, ok bool) {
+	if typed, ok := r.Rows.(driver.RowsColumnTypeLength); ok {
+		return typed.ColumnTypeLength(index)
+	}
+	return 0, false
+}
+
+func (r *rows) ColumnTypeNullable(index int) (nullable, ok bool) {
+	if typed, ok := r.Rows.(driver.RowsColumnTypeNullable); ok {
+		return typed.ColumnTypeNullable(index)
+	}
+	return false, false
+}
+
+func (r *rows) ColumnTypePrecisionScale(index int) (precision, scale int64, ok bool) {
+	if typed, ok := r.Rows.(driver.RowsColumnTypePrecisionScale); ok {
+		return typed.ColumnTypePrecisionScale(index)
+	}
+	return 0, 0, false
+}

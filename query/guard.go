@@ -1,0 +1,98 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/sqlscan"
+	"github.com/rowperm/rowperm/perms"
+)
+
+// Option changes how a connector or a handle guards statements. The zero value changes nothing.
+type Option struct{ apply func(*guard) }
+
+// guard is what connectors and handles share: their options, and the way from a
+// caller's statement to the one that runs.
+type guard struct{}
+
+func (g guard) with(options []Option) guard {
+	for _, option := range options {
+		if option.apply != nil {
+			option.apply(&g)
+		}
+	}
+	return g
+}
+
+// statement returns what to run for a user, who may be nil.
+func (g guard) statement(user *perms.User, sql string, args []any) (string, []any, error) {
+	if user == nil {
+		return unlessHarmless(sql, args, fault.New(rowperm.ErrNoUser, "",
+			"the user comes from the context; add one with perms.NewContext, or use query.Unguarded in trusted code"))
+	}
+	guarded, values, err := rewrite.Statement((*core.User)(user), rewrite.Request{Text: sql, Args: args})
+	if err != nil {
+		return unlessHarmless(sql, args, withWayOut(err))
+	}
+	return guarded, values, nil
+}
+
+// unlessHarmless lets a statement that needs no guard run in spite of an error, so
+// that a savepoint is rolled back even for a user who has gone stale.
+func unlessHarmless(sql string, args []any, err error) (string, []any, error) {
+	if len(args) == 0 && sqlscan.Harmless(sql) {
+		return sql, nil, nil
+	}
+	return "", nil, err
+}
+
+// withWayOut adds to a refusal the way out that only connectors and handles have.
+func withWayOut(err error) error {
+	var refusal *rowperm.Error
+	if !errors.As(err, &refusal) || !errors.Is(refusal.Kind, rowperm.ErrRefused) {
+		return err
+	}
+	told := *refusal
+	told.Detail += " (trusted code can run it as it stands with query.Unguarded)"
+	return &told
+}
+
+func errPrepare() error {
+	return fault.New(rowperm.ErrRefused, "", "a statement prepared on a handle would keep one user's rights for the next; "+
+		"run the SQL itself, or prepare it on a database from query.Open, or with query.Unguarded in trusted code")
+}
+
+// splitPgxOptions takes out the options that pgx accepts before the arguments, or
+// beside named ones.
+func splitPgxOptions(args []any) (options, rest []any) {
+	var named []any
+	for i, arg := range args {
+		switch arg.(type) {
+		case pgx.QueryExecMode, pgx.QueryResultFormats, pgx.QueryResultFormatsByOID:
+			options = append(options, arg)
+		case pgx.QueryRewriter:
+			named = append(named, arg)
+		default:
+			if options == nil {
+				return nil, args
+			}
+			return options, slices.Concat(named, args[i:])
+		}
+	}
+	return options, named
+}
+
+// pgxOnly holds arguments in a form that every other driver rejects. One of those
+// would take an option of pgx for a number, and bind each value one place too late.
+type pgxOnly struct{ args []any }
+
+func (p pgxOnly) RewriteQuery(_ context.Context, _ *pgx.Conn, sql string, _ []any) (string, []any, error) {
+	return sql, p.args, nil
+}
