@@ -19,7 +19,7 @@ func (v *visit) enter() error {
 	if v.query.Has("org") {
 		org = v.Param("org")
 	}
-	access, administers, err := v.standingIn(org)
+	access, administers, err := v.accessIn(org)
 	switch {
 	case err != nil:
 		return err
@@ -33,9 +33,9 @@ func (v *visit) enter() error {
 	return nil
 }
 
-// standingIn loads the visitor for an organisation, or for none. The request is a
+// accessIn loads the visitor for an organisation, or for none. The request is a
 // fresh one, so that roles which the application added for one organisation stay there.
-func (v *visit) standingIn(org string) (access core.Access, administers bool, err error) {
+func (v *visit) accessIn(org string) (access core.Access, administers bool, err error) {
 	user := (*core.User)(v.arrived)
 	if access, err = user.Access(); err == nil && org != user.Org() {
 		if user, err = user.Reload(v.ctx, core.Request{Org: org}); err == nil {

@@ -21,14 +21,11 @@ func (g group) Number() string { return strconv.FormatInt(int64(g.ID), 10) }
 
 // groups is perms.Groups with each one's organisation.
 func (v *visit) groups() ([]group, error) {
+	stored, err := v.core().Store().Groups(v.ctx, store.VisibleIn(v.Org()))
 	var groups []group
-	err := v.core().Store().Each(v.ctx, func(scan store.Scan) error {
-		g := group{Named: true}
-		err := scan((*int64)(&g.ID), &g.Org, &g.Name)
-		g.Managed = v.IsRoot() || g.ID.IsStored() && v.Administers(g.Org)
-		groups = append(groups, g)
-		return err
-	}, "SELECT id, org, name FROM rowperm_groups WHERE org IN ('', ?) ORDER BY org DESC, name", v.Org())
+	for _, g := range stored {
+		groups = append(groups, group{g.ID, g.Org, g.Name, true, v.IsRoot() || g.ID.IsStored() && v.Administers(g.Org)})
+	}
 	return groups, err
 }
 

@@ -3,6 +3,7 @@ package admin
 import (
 	"slices"
 
+	"github.com/rowperm/rowperm/internal/engine/delegation"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -50,7 +51,7 @@ func createItem(v *visit) error {
 // mayHandOut spares the visitor an attempt that is sure to fail. Package rbac decides, and asks for more.
 func (v *visit) mayHandOut(item rbac.Item) bool {
 	known, err := v.core().Policy().Item(item.Name)
-	return err != nil || item.Disabled || v.access.MayHandOut(known) == nil
+	return err != nil || item.Disabled || delegation.By(v.access).MayGiveHeld(known) == nil
 }
 
 // offered lists what the visitor might hand out, of the kinds given and in their order.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/delegation"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store/snapshot"
@@ -98,7 +99,7 @@ func (v *visit) matrixActions() []matrixAction {
 		}
 		for _, name := range actionNames(table, true) {
 			action, _ := table.Action(name)
-			actions = append(actions, matrixAction{table.Name, name, action.OnTable, v.access.MayHandOutAction(table, action) != nil})
+			actions = append(actions, matrixAction{table.Name, name, action.OnTable, delegation.By(v.access).MayGiveAction(table, action) != nil})
 		}
 	}
 	return actions

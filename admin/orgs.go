@@ -49,33 +49,24 @@ func (v *visit) switcher() (switcher, error) {
 // administered reads the organisations itself, since the checked API lists only the one that a user is loaded for.
 func (v *visit) administered(page perms.Page) (s switcher, err error) {
 	if s.Shared = v.arrived.IsRoot(); !s.Shared {
-		if _, s.Shared, err = v.standingIn(""); err != nil {
+		if _, s.Shared, err = v.accessIn(""); err != nil {
 			return s, err
 		}
 	}
-	query, args := "SELECT name, label FROM rowperm_orgs WHERE name > ?", []any{page.After}
+	filter := store.OrgFilter{After: page.After, Limit: page.Limit + 1}
 	if !s.Shared {
-		query += ` AND (name IN (?, ?) OR name IN (SELECT org FROM rowperm_assignments WHERE subject = ?)
-			OR name IN (SELECT g.org FROM rowperm_members m JOIN rowperm_groups g ON g.id = m.group_id WHERE m.user_id = ?))`
-		args = append(args, v.arrived.Org(), v.Org(), catalog.UserSubject(v.arrived.ID()), v.arrived.ID())
+		filter.Names, filter.OrMember = []string{v.arrived.Org(), v.Org()}, v.arrived.ID()
 	}
-	var candidates []org
-	err = (*core.User)(v.arrived).Store().Each(v.ctx, func(scan store.Scan) error {
-		var o org
-		err := scan(&o.Name, &o.Label)
-		candidates = append(candidates, org{o.Name, cmp.Or(o.Label, o.Name)})
-		return err
-	}, query+" ORDER BY name LIMIT ?", append(args, page.Limit+1)...)
+	stored, err := (*core.User)(v.arrived).Store().Orgs(v.ctx, filter)
 	if err != nil {
 		return s, err
 	}
-	if len(candidates) > page.Limit {
-		candidates, s.Next = candidates[:page.Limit], candidates[page.Limit-1].Name
-	}
-	for _, candidate := range candidates {
+	candidates := core.CutPage(stored, page.Limit, func(o catalog.Org) (org, string) { return org{o.Name, cmp.Or(o.Label, o.Name)}, o.Name })
+	s.Next = candidates.Next
+	for _, candidate := range candidates.Items {
 		administers := v.arrived.IsRoot()
 		if !administers {
-			if _, administers, err = v.standingIn(candidate.Name); err != nil {
+			if _, administers, err = v.accessIn(candidate.Name); err != nil {
 				return s, err
 			}
 		}

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
@@ -131,7 +130,7 @@ func (q rowQuery) tail(d *dialect.Dialect, acrossOrgs bool) (text string, args [
 		if err != nil {
 			return "", nil, err
 		}
-		match, bound := core.Match(d, q.table.Key, canonical)
+		match, bound := store.Match(d, q.table.Key, canonical)
 		where, args = append(where, match), append(args, bound...)
 	}
 	org := dialect.Fill(d.ExactOf, "COALESCE("+dialect.Fill(d.TextOf, "t."+d.Quote(q.table.Org.Name))+", '')")

@@ -7,7 +7,6 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -134,22 +133,21 @@ func (p *tablePage) readRows(v *visit) (err error) {
 
 // rowLinks leads to each row's page, inside the row's organisation: there its key is unique, and its groups have names.
 func (v *visit) rowLinks(table *catalog.Table, rows []row) ([]string, error) {
-	var orgs []string
-	if table.Tenant() && v.Org() == "" {
+	var orgs []catalog.Org
+	if table.Tenant() && v.Org() == "" && len(rows) > 0 {
+		var filter store.OrgFilter
 		for _, r := range rows {
-			orgs = append(orgs, r.Org)
+			filter.Names = append(filter.Names, r.Org)
 		}
-		db := v.core().Store()
 		var err error
-		query := "SELECT name FROM rowperm_orgs WHERE name" + dialect.Fill(db.Dialect.InList[catalog.Text], "?")
-		if orgs, err = store.Column[string](v.ctx, db, query, db.Dialect.List(orgs)); err != nil {
+		if orgs, err = v.core().Store().Orgs(v.ctx, filter); err != nil {
 			return nil, err
 		}
 	}
 	links := make([]string, len(rows))
 	for i, r := range rows {
 		pairs := []string{"table", table.Name, "id", r.ID, "as", v.Param("as")}
-		if slices.Contains(orgs, r.Org) {
+		if slices.ContainsFunc(orgs, func(o catalog.Org) bool { return o.Name == r.Org }) {
 			pairs = append(pairs, "org", r.Org)
 		}
 		links[i] = v.Link("row", pairs...)

@@ -2,13 +2,13 @@ package admin
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"slices"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
-	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/engine/delegation"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -74,7 +74,7 @@ func (v *visit) tableRights(user *perms.User) ([]tableRights, error) {
 		// What somebody may hand out is just what they have without any condition.
 		actions := slices.DeleteFunc(actionNames(table, true), func(name string) bool {
 			action, _ := table.Action(name)
-			return access.MayHandOutAction(table, action) != nil
+			return delegation.By(access).MayGiveAction(table, action) != nil
 		})
 		all = append(all, tableRights{table.Name, actions, v.browsable(table)})
 	}
@@ -97,15 +97,11 @@ func (p *userPage) sortGroups(groups []group, own []rowperm.Group) {
 
 // banOf reads one user's ban, which rbac.Bans could find only by paging through all.
 func (v *visit) banOf(id string) (*rbac.BanRecord, error) {
-	ban := rbac.BanRecord{User: id, Org: v.Org()}
-	var until sql.NullInt64
-	found, err := v.core().Store().One(v.ctx, []any{&until, &ban.Reason},
-		"SELECT expires_ms, reason FROM rowperm_bans WHERE user_id = ? AND org = ? AND (expires_ms IS NULL OR expires_ms > ?)", id, v.Org(), v.access.Now)
-	if !found {
+	ban, err := v.core().Store().Ban(v.ctx, id, v.Org())
+	if ban == nil || catalog.Expiry(ban.Until) <= v.access.Now {
 		return nil, err
 	}
-	ban.Until = store.Time(until)
-	return &ban, nil
+	return (*rbac.BanRecord)(ban), nil
 }
 
 // onUser makes a form that changes the user in the address.
@@ -119,7 +115,7 @@ func onUser(change func(*visit, perms.Subject) error) func(*visit) error {
 			return err
 		}
 		if _, err := v.visiblePerson(p.ID); errors.Is(err, rowperm.ErrUnknownUser) {
-			// That was their last tie to the organisation.
+			// Nothing else connected them to the organisation.
 			v.next = v.Link("users")
 		}
 		return nil

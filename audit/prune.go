@@ -6,7 +6,6 @@ import (
 
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -20,22 +19,11 @@ func Prune(ctx context.Context, user *perms.User, before time.Time) (removed int
 		if before.IsZero() {
 			return fault.Invalid("the time to prune up to is not set")
 		}
-		query, args := "DELETE FROM rowperm_audit WHERE at_ms < ?", []any{before.UnixMilli()}
-		if org := c.User.Org(); org != "" {
-			query, args = query+" AND org = ?", append(args, org)
-		}
-		if removed, err = c.Store.Exec(ctx, query, args...); err != nil || removed == 0 {
-			return err
-		}
-		return c.Audit(ctx, store.Entry{Operation: "audit.prune", Org: c.User.Org(), After: pruned{before.UTC(), removed}})
+		removed, err = c.Store.PruneAudit(ctx, c.User.Org(), before)
+		return err
 	})
 	if err != nil {
 		return 0, err
 	}
 	return removed, nil
-}
-
-type pruned struct {
-	Before  time.Time `json:"before"`
-	Removed int64     `json:"removed"`
 }

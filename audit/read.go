@@ -11,6 +11,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
@@ -57,56 +58,24 @@ func Read(ctx context.Context, user *perms.User, filter Filter, page perms.Page)
 	if err := filter.check(); err != nil {
 		return none, err
 	}
-	where := filter.conditions()
-	if org := cmp.Or(filter.Org, user.Org()); org != "" || !user.IsRoot() {
-		where.add("org = ?", org)
-	}
-	if !user.IsRoot() && user.Org() != "" {
-		// An earlier organisation of the same name is somebody else.
-		where.add("id > (SELECT COALESCE(MAX(id), 0) FROM rowperm_audit WHERE org = ? AND operation IN ('org.remove', 'org.purge'))", user.Org())
-	}
-
-	if page.After != "" {
-		after, err := strconv.ParseInt(page.After, 10, 64)
-		if err != nil {
-			return none, fault.New(rowperm.ErrInvalid, page.After, "not a position in the audit log")
-		}
-		where.add("id < ?", after)
-	}
 	limit, err := core.PageLimit(page.Limit)
 	if err != nil {
 		return none, err
 	}
-
-	var entries []Entry
-	err = access.User.Store().Each(ctx, func(scan store.Scan) error {
-		entry, err := scanEntry(scan)
-		entries = append(entries, entry)
-		return err
-	}, "SELECT id, at_ms, actor, org, operation, table_name, target, state_before, state_after FROM rowperm_audit WHERE "+
-		strings.Join(where.tests, " AND ")+" ORDER BY id DESC LIMIT ?", append(where.args, limit+1)...)
-	if err != nil {
-		return none, err
+	org := cmp.Or(filter.Org, user.Org())
+	part := store.AuditPage{Scope: store.OwnedBy(org), SinceCreation: org != "" && !user.IsRoot(), Limit: limit + 1}
+	if org == "" && user.IsRoot() {
+		part.Scope = store.AllOrgs
 	}
-	if len(entries) > limit {
-		return perms.Paged[Entry]{Items: entries[:limit], Next: strconv.FormatInt(entries[limit-1].ID, 10)}, nil
+	if page.After != "" {
+		id, err := strconv.ParseInt(page.After, 10, 64)
+		if err != nil {
+			return none, fault.New(rowperm.ErrInvalid, page.After, "not a position in the audit log")
+		}
+		part.Before = &id
 	}
-	return perms.Paged[Entry]{Items: entries}, nil
-}
-
-func scanEntry(scan store.Scan) (Entry, error) {
-	var e Entry
-	var at int64
-	var before, after string
-	err := scan(&e.ID, &at, &e.Actor, &e.Org, &e.Operation, &e.Table, &e.Target, &before, &after)
-	e.At = time.UnixMilli(at).UTC()
-	if before != "" {
-		e.Before = json.RawMessage(before)
-	}
-	if after != "" {
-		e.After = json.RawMessage(after)
-	}
-	return e, err
+	entries, err := access.User.Store().AuditEntries(ctx, store.AuditFilter(filter), part)
+	return core.CutPage(entries, limit, func(e catalog.AuditEntry) (Entry, string) { return Entry(e), strconv.FormatInt(e.ID, 10) }), err
 }
 
 func (f Filter) check() error {
@@ -116,32 +85,4 @@ func (f Filter) check() error {
 		}
 	}
 	return nil
-}
-
-type conditions struct {
-	tests []string
-	args  []any
-}
-
-func (c *conditions) add(test string, args ...any) {
-	c.tests, c.args = append(c.tests, test), append(c.args, args...)
-}
-
-func (f Filter) conditions() *conditions {
-	where := &conditions{tests: []string{"1 = 1"}}
-	for _, field := range [][2]string{{"actor", f.Actor}, {"table_name", f.Table}, {"target", f.Target}} {
-		if field[1] != "" {
-			where.add(field[0]+" = ?", field[1])
-		}
-	}
-	if f.Operation != "" {
-		where.add("(operation = ? OR substr(operation, 1, ?) = ?)", f.Operation, utf8.RuneCountInString(f.Operation)+1, f.Operation+".")
-	}
-	if !f.Since.IsZero() {
-		where.add("at_ms >= ?", f.Since.UnixMilli())
-	}
-	if !f.Until.IsZero() {
-		where.add("at_ms < ?", f.Until.UnixMilli())
-	}
-	return where
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/store"
 )
 
 var errUnconfigured = fault.Invalid("no requirement is configured: give the route one, or httpguard.Public; " +
@@ -56,11 +57,7 @@ func (g *Guard) checkName(ctx context.Context, route string, n name) error {
 	engine := (*core.Engine)(g.engine)
 	if n.kind == itemName {
 		// It may belong to any organisation.
-		var one int64
-		found, err := engine.Store().One(ctx, []any{&one}, "SELECT 1 FROM rowperm_items WHERE name = ? LIMIT 1", n.item)
-		if err == nil && !found {
-			err = fault.New(rowperm.ErrUnknownItem, n.item, "")
-		}
+		_, err := engine.Store().Item(ctx, store.AllOrgs, n.item)
 		return err
 	}
 	policy, err := engine.Policy(ctx, "")

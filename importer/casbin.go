@@ -81,10 +81,10 @@ func (c *casbinImport) findPermissions() error {
 		} else if seen {
 			continue
 		}
-		if err := checkItemName(kindPermission, name); err != nil {
+		if err := c.addItem(catalog.Item{Name: name, Kind: catalog.Permission}); err != nil {
 			return line.at.Locate(err)
 		}
-		c.pairs[name], c.items = line, append(c.items, item{itemKey: itemKey{name: name}, kind: kindPermission})
+		c.pairs[name] = line
 	}
 	return nil
 }
@@ -93,7 +93,7 @@ func (c *casbinImport) findRoles() error {
 	orgs := map[string]bool{"": true}
 	for _, line := range c.lines {
 		if !orgs[line.domain] {
-			orgs[line.domain], c.orgs = true, append(c.orgs, line.domain)
+			orgs[line.domain], c.orgs = true, append(c.orgs, catalog.Org{Name: line.domain})
 		}
 		key := itemKey{line.domain, line.role}
 		if line.role == "" || c.roles[key] {
@@ -102,10 +102,10 @@ func (c *casbinImport) findRoles() error {
 		if other, taken := c.pairs[line.role]; taken {
 			return line.at.Fail(rowperm.ErrConflict, "the role %q would have the name of the permission of line %d: rename one", line.role, other.at.Line)
 		}
-		if err := checkItemName(kindRole, line.role); err != nil {
+		if err := c.addItem(catalog.Item{Org: key.org, Name: key.name, Kind: catalog.Role}); err != nil {
 			return line.at.Locate(err)
 		}
-		c.roles[key], c.items = true, append(c.items, item{itemKey: key, kind: kindRole})
+		c.roles[key] = true
 	}
 	return nil
 }
@@ -135,7 +135,7 @@ func (c *casbinImport) addUnnamedPairs() {
 			case named || taken[name]:
 				clashes = append(clashes, fmt.Sprintf("%q on %q", action, object))
 			case len(name) <= catalog.MaxName:
-				taken[name], c.items = true, append(c.items, item{itemKey: itemKey{name: name}, kind: kindPermission})
+				taken[name], c.items = true, append(c.items, catalog.Item{Name: name, Kind: catalog.Permission})
 			}
 		}
 	}

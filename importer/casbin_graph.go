@@ -3,6 +3,7 @@ package importer
 import (
 	"fmt"
 
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/util/digraph"
 )
 
@@ -44,8 +45,8 @@ func (c *casbinImport) connect() {
 	}
 	// To Casbin every name holds the role of that name.
 	for _, role := range c.items {
-		if role.kind == kindRole {
-			c.assignments = append(c.assignments, assignment{user: role.name, org: role.org, item: role.itemKey, namesake: true})
+		if role.Kind == catalog.Role {
+			c.assignments = append(c.assignments, assignment{user: role.Name, org: role.Org, item: keyOf(&role), namesake: true})
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -54,16 +53,16 @@ func Classic(ctx context.Context, db sqldb.DB, options ...Option) (Summary, erro
 	if err != nil {
 		return Summary{}, err
 	}
-	if s.Dialect.Name == sqldb.MySQL {
+	if s.Dialect.DDLCommits {
 		for _, table := range tables {
 			if err := c.prepareStructure(ctx, table); err != nil {
 				return Summary{}, err
 			}
 		}
 	}
-	err = s.Tx(ctx, func(tx store.Store) error {
-		c.Store = tx
-		if err := c.run(ctx, tables); err != nil || !c.dryRun {
+	err = s.Write(ctx, func(w store.Writer) error {
+		c.Store = w.Store
+		if err := c.summary.log(ctx, w, func(w store.Writer) error { return c.run(ctx, w, tables) }); err != nil || !c.dryRun {
 			return err
 		}
 		return errRollBack
@@ -74,7 +73,7 @@ func Classic(ctx context.Context, db sqldb.DB, options ...Option) (Summary, erro
 		return Summary{}, err
 	}
 	if err := refreshGrantStatistics(ctx, s, c.summary.Count(classicRowGrants).Added); err != nil {
-		c.summary.warn("the import is complete, but the statistics of rowperm_row_grants were not refreshed: %v", err)
+		c.summary.warn("the import is complete, but the statistics of the row grants were not refreshed: %v", err)
 	}
 	return c.summary, nil
 }
@@ -103,10 +102,7 @@ type classicImport struct {
 	imported map[string]*catalog.Table
 }
 
-func (c *classicImport) run(ctx context.Context, tables []schema.Table) (err error) {
-	if err := c.LockPolicy(ctx); err != nil {
-		return err
-	}
+func (c *classicImport) run(ctx context.Context, w store.Writer, tables []schema.Table) (err error) {
 	c.imported = map[string]*catalog.Table{}
 	for i, table := range tables {
 		if err := c.importTable(ctx, table); err != nil {
@@ -117,10 +113,7 @@ func (c *classicImport) run(ctx context.Context, tables []schema.Table) (err err
 	if c.users, err = introspect.UsersInEffect(ctx, c.Store, c.home); err != nil {
 		return err
 	}
-	if err := c.importPrivileges(ctx); err != nil || !c.summary.changed() {
-		return err
-	}
-	return c.Audit(ctx, store.ActorFrom(ctx), time.Now(), store.Entry{Operation: "import.classic", After: c.summary.Counts})
+	return c.importPrivileges(ctx, w)
 }
 
 // readTables returns the listed tables that exist, each with its actions.
@@ -192,7 +185,7 @@ func (c *classicImport) readRowActions(ctx context.Context) ([]schema.Table, err
 
 // sameName compares as the classic queries did: on MySQL, whatever the case.
 func (c *classicImport) sameName(a, b string) bool {
-	return a == b || c.Dialect.Name == sqldb.MySQL && strings.EqualFold(a, b)
+	return a == b || c.Dialect.FoldsCase && strings.EqualFold(a, b)
 }
 
 func (c *classicImport) protect(ctx context.Context, table schema.Table, options ...schema.Option) (schema.Report, error) {
@@ -243,17 +236,5 @@ func refreshGrantStatistics(ctx context.Context, s store.Store, added int64) err
 	if err != nil {
 		return err
 	}
-	command := "ANALYZE"
-	switch {
-	case s.Dialect.Name == sqldb.MySQL && inside:
-		// It would commit the caller's transaction, and InnoDB soon does it unasked.
-		return nil
-	case s.Dialect.Name == sqldb.MySQL:
-		command = "ANALYZE TABLE"
-	case s.Dialect.Name == sqldb.Postgres && !inside:
-		// Only a vacuumed table can be read from its indexes alone.
-		command = "VACUUM (ANALYZE)"
-	}
-	_, err = s.Exec(ctx, command+" rowperm_row_grants")
-	return err
+	return s.AnalyzeRowGrants(ctx, inside)
 }

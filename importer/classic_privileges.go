@@ -2,13 +2,14 @@ package importer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // privilegeSet is the rows of t_privilege that differ only in who and in which row.
@@ -24,14 +25,13 @@ func (set privilegeSet) String() string {
 // grantSource is a set of privileges as grants, in SQL over t_privilege p.
 type grantSource struct {
 	onRows bool
-	// columns are those of the grants' table, and values what they get.
-	columns, values []string
+	store.GrantSource
 	// joins make one grant of a privilege, or several. A privilege is usable if every test holds.
 	joins string
 	tests []string
 }
 
-func (c *classicImport) importPrivileges(ctx context.Context) error {
+func (c *classicImport) importPrivileges(ctx context.Context, w store.Writer) error {
 	var sets []privilegeSet
 	err := c.Each(ctx, func(scan store.Scan) error {
 		var set privilegeSet
@@ -50,7 +50,7 @@ func (c *classicImport) importPrivileges(ctx context.Context) error {
 		case obstacle != "":
 			c.skip(set, source, set.rows, obstacle)
 		default:
-			err = c.copyGrants(ctx, set, source)
+			err = c.copyGrants(ctx, w, set, source)
 		}
 		if err != nil {
 			return err
@@ -59,32 +59,27 @@ func (c *classicImport) importPrivileges(ctx context.Context) error {
 	return nil
 }
 
-func (source grantSource) target() (table, counted string) {
+func (source grantSource) counted() string {
 	if source.onRows {
-		return "rowperm_row_grants", classicRowGrants
+		return classicRowGrants
 	}
-	return "rowperm_table_grants", classicTableGrants
+	return classicTableGrants
 }
 
 func (c *classicImport) skip(set privilegeSet, source grantSource, rows int64, reason string) {
-	_, counted := source.target()
-	c.summary.add(Count{What: counted, Skipped: rows})
+	c.summary.add(Count{What: source.counted(), Skipped: rows})
 	c.summary.warn("skipped %d of the privileges %s: %s", rows, set, reason)
-}
-
-func (source *grantSource) set(column, value string) {
-	source.columns, source.values = append(source.columns, column), append(source.values, value)
 }
 
 // sourceOf says how a set becomes grants, or why it cannot.
 func (c *classicImport) sourceOf(ctx context.Context, set privilegeSet) (source grantSource, obstacle string, err error) {
 	role, scope := set.role, set.scope
-	if c.Dialect.Name == sqldb.MySQL {
+	if c.Dialect.FoldsCase {
 		role, scope = strings.ToLower(role), strings.ToLower(scope)
 	}
 	source.onRows = scope == "object" && role != catalog.SubjectSelf
 	table, action := c.lookUp(set)
-	ofRow := role == catalog.SubjectOwner || role == catalog.SubjectOwnerGroup || role == catalog.SubjectSelf
+	var unfit *rowperm.Error
 	switch {
 	case table == nil:
 		return source, "the table was not imported", nil
@@ -92,17 +87,14 @@ func (c *classicImport) sourceOf(ctx context.Context, set privilegeSet) (source 
 		return source, "the table does not implement the action", nil
 	case scope != "object" && scope != "global" && scope != "table":
 		return source, "the type is not object, global or table", nil
-	case role == catalog.SubjectSelf && (c.users == nil || c.users.SQL != table.SQL):
-		return source, "self applies only to the users table", nil
-	case action.OnTable && ofRow:
-		return source, "a table action has no row to take the role from", nil
+	case errors.As(catalog.Grant{Subject: role, OnTable: action.OnTable}.Check(c.users != nil && c.users.SQL == table.SQL), &unfit):
+		return source, unfit.Detail, nil
 	case action.OnTable != (scope == "table") && role != catalog.SubjectSelf:
 		return source, "the type does not fit the action", nil
 	case !c.addSubject(&source, role):
 		return source, "the role is not user, group, owner, owner_group, self or other", nil
 	}
-	source.set("table_name", c.Dialect.Literal(table.Name))
-	source.set("action", c.Dialect.Literal(action.Name))
+	source.Table, source.Action = table.Name, action.Name
 	if source.onRows {
 		obstacle, err = c.addRow(ctx, &source, table)
 	}
@@ -132,7 +124,7 @@ func (c *classicImport) addSubject(source *grantSource, role string) bool {
 	d := c.Dialect
 	switch role {
 	case "user":
-		source.set("subject", d.Stored(catalog.UserPrefix, "p.c_who"))
+		source.Subject = d.Stored(catalog.UserPrefix, "p.c_who")
 		if c.users == nil {
 			break
 		}
@@ -146,11 +138,11 @@ func (c *classicImport) addSubject(source *grantSource, role string) bool {
 		for bit := range 32 {
 			bits = append(bits, fmt.Sprintf("SELECT %d AS mask", int64(1)<<bit))
 		}
-		source.set("subject", d.Stored(catalog.GroupPrefix, "b.mask"))
+		source.Subject = d.Stored(catalog.GroupPrefix, "b.mask")
 		source.joins += " JOIN (" + strings.Join(bits, " UNION ALL ") + ") b ON (p.c_who & b.mask) <> 0"
 		source.tests = append(source.tests, "(p.c_who & 4294967295) <> 0")
 	case catalog.SubjectOwner, catalog.SubjectOwnerGroup, catalog.SubjectSelf, catalog.SubjectOther:
-		source.set("subject", d.Literal(role))
+		source.Subject = d.Literal(role)
 	default:
 		return false
 	}
@@ -162,7 +154,7 @@ func (c *classicImport) addRow(ctx context.Context, source *grantSource, table *
 		return "the table's key is not an integer", nil
 	}
 	key := c.Dialect.Quote(table.Key.Name)
-	source.set("key_int", "p.c_related_uid")
+	source.Key = "p.c_related_uid"
 	source.tests = append(source.tests, fmt.Sprintf("EXISTS (SELECT 1 FROM %s e WHERE e.%s = p.c_related_uid)", table.SQL, key))
 	if !table.Tenant() {
 		return "", nil
@@ -171,38 +163,24 @@ func (c *classicImport) addRow(ctx context.Context, source *grantSource, table *
 	if err != nil || !relation.UniqueOn(table.Key.Name) {
 		return "the table's keys may repeat across organisations", err
 	}
-	source.set("org", store.RowOrg(c.Dialect, table, "r"))
+	source.Org = store.RowOrg(c.Dialect, table, "r")
 	source.joins += fmt.Sprintf(" JOIN %s r ON r.%s = p.c_related_uid", table.SQL, key)
 	return "", nil
 }
 
 // copyGrants inserts a set's grants with one statement.
-func (c *classicImport) copyGrants(ctx context.Context, set privilegeSet, source grantSource) error {
+func (c *classicImport) copyGrants(ctx context.Context, w store.Writer, set privilegeSet, source grantSource) error {
 	where := " WHERE " + strings.Join(append([]string{"p.c_role = ? AND p.c_type = ? AND p.c_related_table = ? AND p.c_action = ?"}, source.tests...), " AND ")
 	args := []any{set.role, set.scope, set.table, set.action}
-	var named []string
-	for i, value := range source.values {
-		named = append(named, value+" AS "+source.columns[i])
-	}
-	grants := "SELECT DISTINCT " + strings.Join(named, ", ") + " FROM t_privilege p" + source.joins + where
-
-	var usable, wanted int64
+	var usable int64
 	if _, err := c.One(ctx, []any{&usable}, "SELECT COUNT(*) FROM t_privilege p"+where, args...); err != nil {
 		return err
 	}
 	if usable < set.rows {
 		c.skip(set, source, set.rows-usable, "their row, user or group is missing")
 	}
-	if _, err := c.One(ctx, []any{&wanted}, "SELECT COUNT(*) FROM ("+grants+") g", args...); err != nil {
-		return err
-	}
-	table, counted := source.target()
-	into := " INTO " + table + " (" + strings.Join(source.columns, ", ") + ") " + grants
-	insert := "INSERT" + into + " ON CONFLICT DO NOTHING"
-	if c.Dialect.Name == sqldb.MySQL {
-		insert = "INSERT IGNORE" + into
-	}
-	added, err := c.Exec(ctx, insert, args...)
-	c.summary.add(Count{What: counted, Added: added, Present: wanted - added})
+	source.From, source.Args = "t_privilege p"+source.joins+where, args
+	added, present, err := w.CopyGrants(ctx, source.GrantSource)
+	c.summary.add(Count{What: source.counted(), Added: added, Present: present})
 	return err
 }

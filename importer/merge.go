@@ -1,11 +1,13 @@
 package importer
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/internal/util/digraph"
@@ -17,9 +19,15 @@ type merge struct {
 	store.Store
 	options
 	*roleSet
-	stored *storedRoles
+	stored map[itemKey]*catalog.Item
 	// missing is the part of the set that has to be written. Its users are IDs.
-	missing roleSet
+	missing struct {
+		orgs        []catalog.Org
+		rules       []catalog.Rule
+		items       map[catalog.ItemKind][]catalog.Item
+		links       []link
+		assignments []assignment
+	}
 }
 
 func (set *roleSet) mergeInto(ctx context.Context, db sqldb.DB, opts []Option) (Summary, error) {
@@ -35,9 +43,12 @@ func (set *roleSet) mergeInto(ctx context.Context, db sqldb.DB, opts []Option) (
 	if m.dryRun {
 		err = m.compare(ctx, home)
 	} else {
-		err = s.Tx(ctx, func(tx store.Store) error {
-			m.Store = tx
-			return m.run(ctx, home)
+		err = s.Write(ctx, func(w store.Writer) error {
+			m.Store = w.Store
+			if err := m.compare(ctx, home); err != nil {
+				return err
+			}
+			return m.summary.log(ctx, w, func(w store.Writer) error { return m.write(ctx, w) })
 		})
 	}
 	if err != nil {
@@ -46,41 +57,35 @@ func (set *roleSet) mergeInto(ctx context.Context, db sqldb.DB, opts []Option) (
 	return set.summary, nil
 }
 
-func (m *merge) run(ctx context.Context, home string) error {
-	if err := m.LockPolicy(ctx); err != nil {
-		return err
-	}
-	if err := m.compare(ctx, home); err != nil || !m.summary.changed() {
-		return err
-	}
-	if err := m.write(ctx); err != nil {
-		return err
-	}
-	return m.Audit(ctx, store.ActorFrom(ctx), time.Now(), store.Entry{Operation: "import." + m.summary.Source, After: m.summary.Counts})
-}
-
 // compare finds what is missing, and every reason to refuse, before anything is written.
-func (m *merge) compare(ctx context.Context, home string) (err error) {
-	if m.stored, err = readStoredRoles(ctx, m.Store); err != nil {
+func (m *merge) compare(ctx context.Context, home string) error {
+	orgs, err := m.Orgs(ctx, store.OrgFilter{})
+	if err != nil {
 		return err
 	}
-	for _, org := range m.orgs {
-		if m.isMissing(countOrgs, m.stored.orgs[org]) {
-			m.missing.orgs = append(m.missing.orgs, org)
-		}
-	}
-	for _, rule := range m.rules {
-		if m.isMissing(countRules, m.stored.rules[rule.name]) {
-			m.missing.rules = append(m.missing.rules, rule)
-		}
-	}
-	if err := m.compareItems(); err != nil {
+	m.missing.orgs = missingOf(m, countOrgs, m.orgs, orgs, func(o catalog.Org) string { return o.Name })
+	rules, err := m.Rules(ctx)
+	if err != nil {
 		return err
 	}
-	if err := m.compareLinks(); err != nil {
+	m.missing.rules = missingOf(m, countRules, m.rules, rules, func(r catalog.Rule) string { return r.Name })
+	hierarchy, err := m.Hierarchy(ctx, store.AllOrgs)
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(m.compareItems(hierarchy.Items), m.compareLinks(hierarchy.Includes)); err != nil {
 		return err
 	}
 	return m.compareAssignments(ctx, home)
+}
+
+// missingOf counts the wanted records, and returns those whose names are not stored.
+func missingOf[T any](m *merge, what string, wanted, stored []T, name func(T) string) []T {
+	present := map[string]bool{}
+	for _, record := range stored {
+		present[name(record)] = true
+	}
+	return slices.DeleteFunc(slices.Clone(wanted), func(record T) bool { return !m.isMissing(what, present[name(record)]) })
 }
 
 // isMissing counts one thing.
@@ -89,43 +94,39 @@ func (m *merge) isMissing(what string, present bool) bool {
 	return !present
 }
 
-func (m *merge) compareItems() error {
-	inOrgs := map[string]itemKey{}
-	for _, old := range m.stored.inOrder {
-		if old.org != "" {
-			inOrgs[old.name] = old.itemKey
-		}
+func (m *merge) compareItems(stored []*catalog.Item) error {
+	m.stored, m.missing.items = map[itemKey]*catalog.Item{}, map[catalog.ItemKind][]catalog.Item{}
+	namesakes := map[string][]*catalog.Item{}
+	for _, old := range stored {
+		m.stored[keyOf(old)], namesakes[old.Name] = old, append(namesakes[old.Name], old)
 	}
 	var different []string
 	for _, item := range m.items {
-		old, present := m.stored.items[item.itemKey]
-		_, shared := m.stored.items[itemKey{name: item.name}]
-		owned, inOrg := inOrgs[item.name]
-		switch {
-		case !present && shared:
-			return fault.New(rowperm.ErrConflict, item.name, "a shared role or permission has this name, so %q cannot have its own", item.org)
-		case !present && inOrg && item.org == "":
-			return fault.New(rowperm.ErrConflict, item.name, "the organisation %q has its own role or permission of this name", owned.org)
-		case !present:
-			m.missing.items = append(m.missing.items, item)
-		case old.kind != item.kind:
-			return fault.New(rowperm.ErrConflict, item.name, "it is a %s in the source and a %s here: rename one", item.kind, old.kind)
-		case old.rule == "" && item.rule != "":
-			return fault.New(rowperm.ErrConflict, item.name, "the source limits it by the rule %q, and here it has no rule: give it one first", item.rule)
-		case old.rule != item.rule || old.disabled != item.disabled || old.isDefault != item.isDefault:
-			different = append(different, item.String())
+		switch old := m.stored[keyOf(&item)]; {
+		case m.isMissing(counted[item.Kind], old != nil):
+			if err := item.CheckNameFree(namesakes[item.Name]); err != nil {
+				return err
+			}
+			m.missing.items[item.Kind] = append(m.missing.items[item.Kind], item)
+		case old.Kind != item.Kind:
+			return fault.New(rowperm.ErrConflict, item.Name, "it is a %s in the source and a %s here: rename one", item.Kind, old.Kind)
+		case old.Rule == "" && item.Rule != "":
+			return fault.New(rowperm.ErrConflict, item.Name, "the source limits it by the rule %q, and here it has no rule: give it one first", item.Rule)
+		case old.Rule != item.Rule || old.Off() != item.Disabled || old.Default != item.Default:
+			different = append(different, keyOf(old).String())
 		}
-		m.isMissing(item.counted(), present)
 	}
 	m.summary.warnOf(different, "these were left as they are, though they differ from the source in their rule, or in being disabled, deleted or default")
 	return nil
 }
 
-func (m *merge) compareLinks() error {
+func (m *merge) compareLinks(includes []catalog.Include) error {
 	var graph digraph.Graph[itemKey]
 	present, inSource, imported := map[link]bool{}, map[link]bool{}, map[itemKey]bool{}
-	for _, old := range m.stored.links {
-		present[old] = true
+	var stored []link
+	for _, include := range includes {
+		old := link{keyOf(include.Parent), keyOf(include.Child)}
+		present[old], stored = true, append(stored, old)
 		graph.Add(old.parent, old.child)
 	}
 	for _, link := range m.links {
@@ -143,10 +144,10 @@ func (m *merge) compareLinks() error {
 		return fault.New(rowperm.ErrCycle, "", "%.1000s", strings.Join(names, " includes "))
 	}
 	for _, item := range m.items {
-		imported[item.itemKey] = true
+		imported[keyOf(&item)] = true
 	}
 	var extra []string
-	for _, old := range m.stored.links {
+	for _, old := range stored {
 		if imported[old.parent] && !inSource[old] {
 			extra = append(extra, old.parent.String()+" includes "+old.child.String())
 		}

@@ -2,7 +2,6 @@ package importer
 
 import (
 	"context"
-	"database/sql"
 	"maps"
 	"slices"
 	"strconv"
@@ -25,9 +24,13 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 	if err != nil {
 		return err
 	}
-	present, err := m.readAssignments(ctx)
+	stored, err := m.Assignments(ctx, store.AssignmentFilter{Scope: store.AllOrgs, Prefix: catalog.UserPrefix})
 	if err != nil {
 		return err
+	}
+	present := map[catalog.Assignment]bool{}
+	for _, a := range stored {
+		present[catalog.Assignment{Subject: a.Subject, Org: a.Org, ItemID: a.ItemID}] = true
 	}
 	seen, unknown, namesakes := map[assignment]bool{}, map[string]bool{}, map[string]bool{}
 	for _, given := range m.assignments {
@@ -43,7 +46,9 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 			namesakes[strconv.Quote(given.user)] = true
 		}
 		resolved := assignment{user: id, org: given.org, item: given.item}
-		if !seen[resolved] && m.isMissing(countAssignments, present[resolved]) {
+		item := m.stored[given.item]
+		exists := item != nil && present[catalog.Assignment{Subject: catalog.UserSubject(id), Org: given.org, ItemID: item.ID}]
+		if !seen[resolved] && m.isMissing(countAssignments, exists) {
 			m.missing.assignments = append(m.missing.assignments, resolved)
 		}
 		seen[resolved] = true
@@ -55,19 +60,6 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 		m.summary.warn("there is no users table, so a user whose ID is a role's name holds that role, as in the source")
 	}
 	return nil
-}
-
-func (m *merge) readAssignments(ctx context.Context) (map[assignment]bool, error) {
-	present := map[assignment]bool{}
-	return present, m.Each(ctx, func(scan store.Scan) error {
-		var subject, org string
-		var item int64
-		err := scan(&subject, &org, &item)
-		if id, ok := strings.CutPrefix(subject, catalog.UserPrefix); ok {
-			present[assignment{user: id, org: org, item: m.stored.keys[item]}] = true
-		}
-		return err
-	}, "SELECT subject, org, item_id FROM rowperm_assignments")
 }
 
 // findUsers maps the source's names to IDs, leaving out those that the users table lacks.
@@ -87,34 +79,28 @@ func (m *merge) findUsers(ctx context.Context, users *catalog.Users) (map[string
 	if users == nil || len(wanted) == 0 {
 		return ids, nil
 	}
-	text := func(column string) string { return dialect.Fill(m.Dialect.TextOf, m.Dialect.Quote(column)) }
-	usernames := "NULL"
-	if m.byUsername && users.Username != "" {
-		usernames = text(users.Username)
+	people, err := m.People(ctx, users, store.PeopleFilter{})
+	if err != nil {
+		return nil, err
 	}
-	err := m.Each(ctx, func(scan store.Scan) error {
-		var key, username sql.NullString
-		if err := scan(&key, &username); err != nil || !key.Valid {
-			return err
-		}
-		id, err := users.Key.Kind.Canonical(key.String)
+	for _, person := range people {
+		id, err := users.Key.Kind.Canonical(person.ID)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		names := spellings[id]
-		if wanted[username.String] {
-			names = append(names, username.String)
+		if m.byUsername && wanted[person.Username] {
+			names = append(names, person.Username)
 		}
 		for _, name := range names {
 			if other, taken := ids[name]; taken && other != id {
-				return fault.New(rowperm.ErrConflict, name, "it could mean user %q or user %q of %s", other, id, users.Relation)
+				return nil, fault.New(rowperm.ErrConflict, name, "it could mean user %q or user %q of %s", other, id, users.Relation)
 			}
 			ids[name] = id
 		}
-		return nil
-	}, "SELECT "+text(users.Key.Name)+", "+usernames+" FROM "+users.SQL)
-	if err != nil || m.dryRun || m.Dialect.ForShare == "" {
-		return ids, err
+	}
+	if m.dryRun || m.Dialect.ForShare == "" {
+		return ids, nil
 	}
 	return ids, m.holdUsers(ctx, users, slices.Compact(slices.Sorted(maps.Values(ids))))
 }

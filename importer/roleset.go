@@ -20,17 +20,11 @@ const (
 	countAssignments = "assignments"
 )
 
-// The kinds of item, as stored.
-const (
-	kindRole       = "role"
-	kindPermission = "permission"
-)
-
 // roleSet is what another system holds, in rowperm's terms.
 type roleSet struct {
-	orgs        []string
-	rules       []codeRule
-	items       []item
+	orgs        []catalog.Org
+	rules       []catalog.Rule
+	items       []catalog.Item
 	links       []link
 	assignments []assignment
 	// byUsername lets a username stand for a user's ID.
@@ -38,8 +32,6 @@ type roleSet struct {
 	// summary has what the reading of the source had to say.
 	summary Summary
 }
-
-type codeRule struct{ name, description string }
 
 // itemKey names a role or a permission. The organisation is empty for a shared one.
 type itemKey struct{ org, name string }
@@ -51,19 +43,10 @@ func (k itemKey) String() string {
 	return fmt.Sprintf("%q of %q", k.name, k.org)
 }
 
-type item struct {
-	itemKey
-	kind                                     string
-	label, description, category, data, rule string
-	isDefault, disabled                      bool
-}
+func keyOf(item *catalog.Item) itemKey { return itemKey{item.Org, item.Name} }
 
-func (i item) counted() string {
-	if i.kind == kindRole {
-		return countRoles
-	}
-	return countPermissions
-}
+// counted says what an item of each kind counts as.
+var counted = map[catalog.ItemKind]string{catalog.Role: countRoles, catalog.Permission: countPermissions}
 
 type link struct{ parent, child itemKey }
 
@@ -82,12 +65,13 @@ func newRoleSet(source string, counts ...string) *roleSet {
 	return set
 }
 
-// checkItemName also keeps a source from naming rowperm's own permission.
-func checkItemName(kind, name string) error {
-	if name == catalog.AdminPermission {
-		return fault.New(rowperm.ErrInvalid, name, "the name is rowperm's own")
+// addItem refuses an item that cannot be stored, or that has the name of rowperm's own permission.
+func (set *roleSet) addItem(item catalog.Item) error {
+	if item.Name == catalog.AdminPermission {
+		return fault.New(rowperm.ErrInvalid, item.Name, "the name is rowperm's own")
 	}
-	return catalog.CheckName(kind, name)
+	set.items = append(set.items, item)
+	return item.Check()
 }
 
 // warnOf gives one warning for many things of a kind. It lists the first of them.

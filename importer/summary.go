@@ -1,9 +1,12 @@
 package importer
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/rowperm/rowperm/internal/store"
 )
 
 // Summary says what an import did.
@@ -77,7 +80,10 @@ func (s *Summary) warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
 
-// changed reports whether anything was added.
-func (s Summary) changed() bool {
-	return slices.ContainsFunc(s.Counts, func(c Count) bool { return c.Added > 0 })
+// log runs an import's writes, and then logs the counts as its one entry, unless nothing was added.
+func (s *Summary) log(ctx context.Context, w store.Writer, write func(store.Writer) error) error {
+	if err := w.Summarise(ctx, nil, write); err != nil || !slices.ContainsFunc(s.Counts, func(c Count) bool { return c.Added > 0 }) {
+		return err
+	}
+	return w.Log(ctx, "", store.Entry{Operation: "import." + s.Source, After: s.Counts})
 }

@@ -43,7 +43,7 @@ func Yii2(ctx context.Context, db sqldb.DB, source Yii2Source, options ...Option
 		return Summary{}, err
 	}
 	y := &yii2Reader{
-		Store: from, prefix: source.Prefix, kinds: map[string]string{},
+		Store: from, prefix: source.Prefix, byName: map[string]*catalog.Item{},
 		roleSet: newRoleSet("yii2", countRoles, countPermissions, countLinks, countAssignments, countRules),
 	}
 	for _, read := range []func(context.Context) error{y.readItems, y.readRules, y.readLinks, y.readAssignments} {
@@ -52,11 +52,11 @@ func Yii2(ctx context.Context, db sqldb.DB, source Yii2Source, options ...Option
 		}
 	}
 	for _, name := range source.DefaultRoles {
-		at := slices.IndexFunc(y.items, func(i item) bool { return i.name == name })
+		at := slices.IndexFunc(y.items, func(i catalog.Item) bool { return i.Name == name })
 		if at < 0 {
 			return Summary{}, fault.New(rowperm.ErrUnknownItem, name, "it is given as a default role, and is not in %sauth_item", y.prefix)
 		}
-		y.items[at].isDefault = true
+		y.items[at].Default = true
 	}
 	return y.mergeInto(ctx, db, options)
 }
@@ -65,36 +65,35 @@ type yii2Reader struct {
 	store.Store
 	*roleSet
 	prefix string
-	// kinds has every item's kind, by name.
-	kinds map[string]string
+	byName map[string]*catalog.Item
 }
 
 func (y *yii2Reader) readItems(ctx context.Context) error {
 	required, optional := []string{"name", "type", "description", "rule_name", "data"}, []string{"alias", "category", "status"}
 	var unclear []string
 	err := y.eachRow(ctx, "auth_item", required, optional, func(row map[string]string) error {
-		i := item{
-			itemKey: itemKey{name: row["name"]}, label: row["alias"], description: row["description"],
-			category: row["category"], data: storable(row["data"]), rule: row["rule_name"],
+		i := catalog.Item{
+			Name: row["name"], Label: row["alias"], Description: row["description"],
+			Category: row["category"], Data: storable(row["data"]), Rule: row["rule_name"],
 		}
 		switch row["type"] {
 		case "1":
-			i.kind = kindRole
+			i.Kind = catalog.Role
 		case "2":
-			i.kind = kindPermission
+			i.Kind = catalog.Permission
 		default:
-			return fault.New(rowperm.ErrInvalid, i.name, "its type is %q, and Yii2 has only 1 (role) and 2 (permission)", row["type"])
+			return fault.New(rowperm.ErrInvalid, i.Name, "its type is %q, and Yii2 has only 1 (role) and 2 (permission)", row["type"])
 		}
 		if status, has := row["status"]; has && status != "1" && status != "true" {
-			if i.disabled = true; status != "0" && status != "false" {
-				unclear = append(unclear, i.String())
+			if i.Disabled = true; status != "0" && status != "false" {
+				unclear = append(unclear, strconv.Quote(i.Name))
 			}
 		}
-		if y.kinds[i.name] != "" {
-			return fault.New(rowperm.ErrInvalid, i.name, "two rows have this name")
+		if y.byName[i.Name] != nil {
+			return fault.New(rowperm.ErrInvalid, i.Name, "two rows have this name")
 		}
-		y.kinds[i.name], y.items = i.kind, append(y.items, i)
-		return checkItemName(i.kind, i.name)
+		y.byName[i.Name] = &i
+		return y.addItem(i)
 	})
 	y.summary.warnOf(unclear, "these count as disabled, since their status is neither 1 nor 0")
 	return err
@@ -114,13 +113,14 @@ func (y *yii2Reader) readRules(ctx context.Context) error {
 			note = " (" + match[1] + ")"
 		}
 		known[name], listed = true, append(listed, strconv.Quote(name)+note)
-		y.rules = append(y.rules, codeRule{name, storable(data)})
-		return catalog.CheckName("rule", name)
+		rule := catalog.Rule{Name: name, Description: storable(data), Kind: catalog.RuleCode}
+		y.rules = append(y.rules, rule)
+		return rule.Check()
 	}
 	err := y.eachRow(ctx, "auth_rule", []string{"name", "data"}, nil, func(row map[string]string) error { return add(row["name"], row["data"], "") })
 	for _, item := range y.items {
-		if item.rule != "" {
-			err = cmp.Or(err, add(item.rule, "", " (not in auth_rule)"))
+		if item.Rule != "" {
+			err = cmp.Or(err, add(item.Rule, "", " (not in auth_rule)"))
 		}
 	}
 	if len(listed) > 0 {
@@ -133,15 +133,13 @@ func (y *yii2Reader) readLinks(ctx context.Context) error {
 	var dangling []string
 	err := y.eachRow(ctx, "auth_item_child", []string{"parent", "child"}, nil, func(row map[string]string) error {
 		parent, child := row["parent"], row["child"]
-		switch {
-		case y.kinds[parent] == "" || y.kinds[child] == "":
+		include := catalog.Include{Parent: y.byName[parent], Child: y.byName[child]}
+		if include.Parent == nil || include.Child == nil {
 			dangling = append(dangling, fmt.Sprintf("%q includes %q", parent, child))
-		case y.kinds[parent] == kindPermission && y.kinds[child] == kindRole:
-			return fault.New(rowperm.ErrInvalid, parent, "a permission cannot include the role %q", child)
-		default:
-			y.links = append(y.links, link{itemKey{name: parent}, itemKey{name: child}})
+			return nil
 		}
-		return nil
+		y.links = append(y.links, link{itemKey{name: parent}, itemKey{name: child}})
+		return include.Check()
 	})
 	y.summary.add(Count{What: countLinks, Skipped: int64(len(dangling))})
 	y.summary.warnOf(dangling, "these links were skipped, since auth_item lacks one end in that spelling")
@@ -152,7 +150,7 @@ func (y *yii2Reader) readAssignments(ctx context.Context) error {
 	var dangling []string
 	err := y.eachRow(ctx, "auth_assignment", []string{"item_name", "user_id"}, nil, func(row map[string]string) error {
 		name, user := row["item_name"], row["user_id"]
-		if y.kinds[name] == "" || catalog.CheckName("user", user) != nil {
+		if y.byName[name] == nil || catalog.CheckName("user", user) != nil {
 			dangling = append(dangling, fmt.Sprintf("%q to %q", name, user))
 		} else {
 			y.assignments = append(y.assignments, assignment{user: user, item: itemKey{name: name}})
@@ -167,10 +165,8 @@ func (y *yii2Reader) readAssignments(ctx context.Context) error {
 // storable turns bytes into text that they can be had back from. PHP puts NUL in the names of an object's private fields.
 func storable(data string) string {
 	const marker = "base64:"
-	if isText(data) && !strings.HasPrefix(data, marker) {
+	if utf8.ValidString(data) && !strings.ContainsRune(data, 0) && !strings.HasPrefix(data, marker) {
 		return data
 	}
 	return marker + base64.StdEncoding.EncodeToString([]byte(data))
 }
-
-func isText(data string) bool { return utf8.ValidString(data) && !strings.ContainsRune(data, 0) }

@@ -7,15 +7,13 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/internal/util/textfile"
 )
-
-// maxText is the longest description or data that an item may have.
-const maxText = 64 << 10
 
 // eachRow visits a table's rows in a fixed order. NULL is empty, and an optional column that the table lacks is absent.
 func (y *yii2Reader) eachRow(ctx context.Context, table string, required, optional []string, visit func(row map[string]string) error) error {
@@ -33,10 +31,10 @@ func (y *yii2Reader) eachRow(ctx context.Context, table string, required, option
 			return err
 		}
 		for i, name := range names {
-			if row[name] = string(values[i]); name != "data" && !isText(row[name]) {
-				return fault.New(rowperm.ErrInvalid, row[names[0]], "its %s is not UTF-8 text", name)
-			} else if len(storable(row[name])) > maxText {
-				return fault.New(rowperm.ErrLimit, row[names[0]], "its %s takes more than %d bytes as text", name, maxText)
+			// Data may be binary, and is checked once it has been made storable.
+			row[name] = string(values[i])
+			if err := catalog.CheckText(row[names[0]], name, row[name]); err != nil && name != "data" {
+				return err
 			}
 		}
 		return visit(row)

@@ -3,7 +3,6 @@ package perms
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,7 +11,6 @@ import (
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -37,9 +35,7 @@ func ACL(ctx context.Context, user *User, on Target) ([]ACLEntry, error) {
 	return slices.DeleteFunc(entries, func(e ACLEntry) bool { return e.expiredAt(v.Now) }), err
 }
 
-func (p Privilege) expiredAt(now int64) bool {
-	return !p.Until.IsZero() && p.Until.UnixMilli() <= now
-}
+func (p Privilege) expiredAt(now int64) bool { return catalog.Expiry(p.Until) <= now }
 
 // view is a table, or one of its rows, as one user sees it.
 type view struct {
@@ -75,39 +71,42 @@ func (v view) org() string {
 	return v.User.Org()
 }
 
-// entries reads the view's privileges, expired ones too.
-func (v view) entries(ctx context.Context) ([]ACLEntry, error) {
-	const columns = "org, action, subject, effect, expires_ms"
-	db := v.User.Store()
-	where, args := " WHERE table_name = ? AND org IN ('', ?)", []any{v.table.Name, v.org()}
-	if v.org() == "" && v.User.IsRoot() {
-		where, args = " WHERE table_name = ?", args[:1]
+// grants reads the table-wide grants that bear on the view, and those on its row, expired ones too.
+func (v view) grants(ctx context.Context) ([]catalog.Grant, error) {
+	scope := store.VisibleIn(v.org())
+	if v.User.IsRoot() {
+		scope = store.Around(v.org())
 	}
-	query := "SELECT 0, " + columns + " FROM rowperm_table_grants" + where
-	if v.row != nil {
-		column, key := grantKey(db, *v.row)
-		query += " UNION ALL SELECT 1, " + columns + " FROM rowperm_row_grants" + where + " AND " + column + " = ?"
-		args = slices.Concat(args, args, []any{key})
-	}
+	return v.User.Store().Grants(ctx, scope, v.table.Name, rowKey(v.row))
+}
 
-	var entries []ACLEntry
-	err := db.Each(ctx, func(scan store.Scan) error {
-		var e ACLEntry
-		var onRow int64
-		var subject, effect string
-		var expires sql.NullInt64
-		if err := scan(&onRow, &e.Org, &e.Action, &subject, &effect, &expires); err != nil {
-			return err
-		}
-		e.To, e.On, e.Deny, e.Until = storedSubject(subject), v.target(onRow == 1, e.Action), effect != string(catalog.Allow), store.Time(expires)
-		entries = append(entries, e)
+// rowKey returns nil for no row.
+func rowKey(row *core.Row) *catalog.RowKey {
+	if row == nil {
 		return nil
-	}, query, args...)
+	}
+	return &catalog.RowKey{Kind: row.Table.Key.Kind, Arg: row.Key, Text: row.KeyText}
+}
+
+// entries is grants as privileges, in order. It leaves out grants to items that are gone.
+func (v view) entries(ctx context.Context) ([]ACLEntry, error) {
+	grants, err := v.grants(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if entries, err = nameRoles(ctx, db, entries); err != nil {
+	roleNames, err := v.User.Store().ItemNames(ctx, grants)
+	if err != nil {
 		return nil, err
+	}
+	var entries []ACLEntry
+	for _, g := range grants {
+		to := storedSubject(g.Subject)
+		if to.Kind == SubjectRole {
+			if to.Name = roleNames[g.Subject]; to.Name == "" {
+				continue
+			}
+		}
+		entries = append(entries, ACLEntry{Privilege{to, g.Action, v.target(g.Row != nil, g.Action), g.Effect != catalog.Allow, g.Until}, g.Org})
 	}
 	rank := map[Scope]int{ScopeObject: 0, ScopeGlobal: 1, ScopeTable: 2}
 	slices.SortFunc(entries, func(a, b ACLEntry) int {
@@ -135,33 +134,4 @@ func storedSubject(text string) Subject {
 		return ToGroup(rowperm.Group(id))
 	}
 	return Subject{Kind: SubjectKind(kind), Name: name}
-}
-
-// nameRoles replaces item IDs by names, and drops grants to items that are gone.
-func nameRoles(ctx context.Context, db store.Store, entries []ACLEntry) ([]ACLEntry, error) {
-	var ids []int64
-	for _, e := range entries {
-		if id, err := strconv.ParseInt(e.To.Name, 10, 64); err == nil && e.To.Kind == SubjectRole {
-			ids = append(ids, id)
-		}
-	}
-	names := map[string]string{}
-	if len(ids) > 0 {
-		err := db.Each(ctx, func(scan store.Scan) error {
-			var id int64
-			var name string
-			err := scan(&id, &name)
-			names[strconv.FormatInt(id, 10)] = name
-			return err
-		}, "SELECT id, name FROM rowperm_items WHERE id"+dialect.Fill(db.Dialect.InList[catalog.Int], "?"), db.Dialect.IntList(ids))
-		if err != nil {
-			return nil, err
-		}
-	}
-	for i, e := range entries {
-		if e.To.Kind == SubjectRole {
-			entries[i].To.Name = names[e.To.Name]
-		}
-	}
-	return slices.DeleteFunc(entries, func(e ACLEntry) bool { return e.To == ToRole("") }), nil
 }

@@ -110,18 +110,22 @@ func (x *explainer) findRow(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	switch own := x.InReach(rows); {
-	case len(own) > 0:
-		x.row = &own[max(0, slices.IndexFunc(own, func(row core.Row) bool { return row.Passed[0] }))]
+	if len(rows) > 0 {
+		x.row = &rows[max(0, slices.IndexFunc(rows, func(row core.Row) bool { return row.Passed[0] }))]
 		x.Allowed = x.row.Passed[0]
-	case x.table.Tenant() && x.User.Org() != "":
+		return nil
+	}
+	if x.table.Tenant() && x.User.Org() != "" {
 		x.note(CauseOrg, false, "%s has no row %q in the organisation %q", x.table.Name, id, x.User.Org())
-	case len(rows) > 0:
+		return nil
+	}
+	exists, err := x.User.Store().HasRow(ctx, x.table, x.table.Key, id)
+	if exists {
 		x.note(CauseOrg, false, "the row belongs to an organisation, and the user was loaded for none")
-	default:
+	} else {
 		x.note(CauseMissing, false, "%s has no row %q", x.table.Name, id)
 	}
-	return nil
+	return err
 }
 
 // evaluate runs conditions on the row. One that hangs on a rule that cannot be evaluated does not pass.

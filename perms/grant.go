@@ -2,17 +2,13 @@ package perms
 
 import (
 	"context"
-	"database/sql"
-	"math"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/delegation"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/store"
 )
 
 // Grant gives privileges, all or none. Giving one again only changes its expiry.
@@ -62,11 +58,8 @@ type privilegeEdit struct {
 
 	table  *catalog.Table
 	action catalog.Action
-	org    string
-	// into is the grants table; columns and values pick out the target in it.
-	into    string
-	columns []string
-	values  []any
+	// grant gets its organisation and its row as the edit is authorised.
+	grant catalog.Grant
 }
 
 func (e *privilegeEdit) run(ctx context.Context) (err error) {
@@ -76,7 +69,8 @@ func (e *privilegeEdit) run(ctx context.Context) (err error) {
 	if err := e.validate(); err != nil {
 		return err
 	}
-	if e.org, e.into = e.User.Org(), "rowperm_table_grants"; e.On.Scope == ScopeObject {
+	e.grant = catalog.Grant{Org: e.User.Org(), Table: e.table.Name, Action: e.Action, OnTable: e.action.OnTable, Effect: e.effect(), Until: e.Until}
+	if e.On.Scope == ScopeObject {
 		err = e.authoriseRow(ctx)
 	} else {
 		err = e.authoriseWide()
@@ -84,16 +78,34 @@ func (e *privilegeEdit) run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	subjects, err := e.Subjects(ctx, string(e.To.Kind), e.To.Name, e.To.Group, e.org, !e.revoke)
+	subjects, err := e.Subjects(ctx, string(e.To.Kind), e.To.Name, e.To.Group, e.grant.Org, !e.revoke)
 	if err != nil {
 		return err
 	}
-	for _, subject := range subjects {
-		if err := e.write(ctx, subject); err != nil {
+	for _, e.grant.Subject = range subjects {
+		if err := e.write(ctx); err != nil {
 			return err
 		}
 	}
-	return e.declare(ctx)
+	if _, declared := e.table.Actions[e.Action]; declared || e.revoke {
+		return nil
+	}
+	// A built-in action shows in lists of actions once somebody is granted it.
+	return e.Store.DeclareBuiltin(ctx, e.table.Name, e.action)
+}
+
+func (e *privilegeEdit) write(ctx context.Context) error {
+	if !e.revoke {
+		if err := e.grant.Check(e.table.Users != nil); err != nil {
+			return err
+		}
+		return e.Store.PutGrant(ctx, e.grant, e.To.String())
+	}
+	existed, err := e.Store.RevokeGrant(ctx, e.grant, e.To.String())
+	if err == nil && !existed {
+		return fault.New(rowperm.ErrNotFound, "", "%q has no %s of %q on %q to revoke", e.To, e.effect(), e.Action, e.On)
+	}
+	return err
 }
 
 func (e *privilegeEdit) validate() error {
@@ -101,7 +113,6 @@ func (e *privilegeEdit) validate() error {
 	if e.action, known = e.table.Action(e.Action); !known {
 		return fault.New(rowperm.ErrUnknownAction, e.Action, "%s does not implement it: declare it when you protect the table", e.table.Name)
 	}
-	aboutRows := e.To.Kind == SubjectOwner || e.To.Kind == SubjectOwnerGroup || e.To.Kind == SubjectSelf
 	switch scope := e.On.Scope; {
 	case scope != ScopeObject && scope != ScopeGlobal && scope != ScopeTable, (scope == ScopeObject) != (e.On.ID != ""):
 		return fault.Invalid("the target must be a Row with a usable ID, EveryRow or Table")
@@ -109,13 +120,8 @@ func (e *privilegeEdit) validate() error {
 		return fault.New(rowperm.ErrInvalid, e.Action, "it is a table action, so its target is the table itself, not rows")
 	case !e.action.OnTable && scope == ScopeTable:
 		return fault.New(rowperm.ErrInvalid, e.Action, "it is a row action, so its target is a row or every row")
-	case e.revoke:
-	case aboutRows && scope == ScopeTable:
-		return fault.New(rowperm.ErrInvalid, string(e.To.Kind), "this subject needs a row, and a table action has none")
-	case e.To.Kind == SubjectSelf && e.table.Users == nil:
-		return fault.New(rowperm.ErrInvalid, string(e.To.Kind), "this subject matches only on the users table")
-	case !e.Until.IsZero() && e.Until.UnixMilli() <= e.Now:
-		return fault.Invalid("the expiry %s has passed", e.Until.Format(time.RFC3339))
+	case !e.revoke:
+		return catalog.CheckExpiry(e.Until, e.Now)
 	}
 	return nil
 }
@@ -124,18 +130,14 @@ func (e *privilegeEdit) validate() error {
 func (e *privilegeEdit) widens() bool { return e.Deny || !e.revoke }
 
 func (e *privilegeEdit) authoriseWide() error {
-	if err := e.MustAdminister(e.org); err != nil || !e.widens() {
+	if err := e.MustAdminister(e.grant.Org); err != nil || !e.widens() {
 		return err
 	}
-	if err := e.MayHandOutAction(e.table, e.action); err != nil || e.Deny {
+	if err := delegation.By(e.Access).MayGiveAction(e.table, e.action); err != nil || e.Deny {
 		return err
 	}
 	// Somebody who has the action for a day cannot give it for longer, least of all to themselves.
-	last := int64(math.MaxInt64)
-	if !e.Until.IsZero() {
-		last = e.Until.UnixMilli()
-	}
-	if e.At(last-1).MayHandOutAction(e.table, e.action) != nil {
+	if delegation.By(e.At(catalog.Expiry(e.Until)-1)).MayGiveAction(e.table, e.action) != nil {
 		return fault.New(rowperm.ErrForbidden, e.Action, "nobody but root can hand it out for longer than they have it")
 	}
 	return nil
@@ -151,88 +153,15 @@ func (e *privilegeEdit) authoriseRow(ctx context.Context) error {
 		return err
 	}
 	if e.table.Tenant() {
-		if e.org = row.Org; e.org == "" {
+		if e.grant.Org = row.Org; e.grant.Org == "" {
 			return fault.New(rowperm.ErrInvalid, e.On.String(), "the row is in no organisation, so no grant can reach it")
 		}
 	}
 	if e.Deny {
-		if err := e.MustAdminister(e.org); err != nil {
+		if err := e.MustAdminister(e.grant.Org); err != nil {
 			return err
 		}
 	}
-	if len(row.KeyText) > catalog.MaxName {
-		return fault.New(rowperm.ErrLimit, e.On.String(), "a shared row's key has at most %d bytes", catalog.MaxName)
-	}
-	column, key := grantKey(e.Store, row)
-	e.into, e.columns, e.values, e.On.ID = "rowperm_row_grants", []string{column}, []any{key}, row.KeyText
+	e.grant.Row, e.On.ID = rowKey(&row), row.KeyText
 	return nil
-}
-
-// grantKey returns where and how object grants hold a row's key.
-func grantKey(s store.Store, row core.Row) (column string, key any) {
-	if row.Table.Key.Kind == catalog.Int {
-		return s.Dialect.GrantKey[catalog.Int], row.Key
-	}
-	return s.Dialect.GrantKey[row.Table.Key.Kind], row.KeyText
-}
-
-func (e *privilegeEdit) write(ctx context.Context, subject string) error {
-	columns := slices.Concat(e.columns, []string{"table_name", "org", "action", "subject", "effect"})
-	values := slices.Concat(e.values, []any{e.table.Name, e.org, e.Action, subject, string(e.effect())})
-	where := " WHERE " + strings.Join(columns, " = ? AND ") + " = ?"
-
-	var before sql.NullInt64
-	existed, err := e.Store.One(ctx, []any{&before}, "SELECT expires_ms FROM "+e.into+where+e.Store.Dialect.ForUpdate, values...)
-	if err != nil {
-		return err
-	}
-	entry := store.Entry{Operation: "grant", Org: e.org, Table: e.table.Name, Target: e.On.ID}
-	if existed {
-		entry.Before = e.state(before)
-	}
-	switch after := store.Millis(e.Until); {
-	case e.revoke && !existed:
-		return fault.New(rowperm.ErrNotFound, "", "%q has no %s of %q on %q to revoke", e.To, e.effect(), e.Action, e.On)
-	case e.revoke:
-		entry.Operation = "revoke"
-		_, err = e.Store.Exec(ctx, "DELETE FROM "+e.into+where, values...)
-	case !existed:
-		entry.After = e.state(after)
-		_, err = e.Store.Exec(ctx, "INSERT INTO "+e.into+" (expires_ms, "+strings.Join(columns, ", ")+") VALUES (?"+
-			strings.Repeat(", ?", len(columns))+")", append([]any{after}, values...)...)
-	case store.Time(before).Equal(store.Time(after)):
-		return nil
-	default:
-		entry.After = e.state(after)
-		_, err = e.Store.Exec(ctx, "UPDATE "+e.into+" SET expires_ms = ?"+where, append([]any{after}, values...)...)
-	}
-	if err != nil {
-		return err
-	}
-	return e.Audit(ctx, entry)
-}
-
-func (e *privilegeEdit) state(expires sql.NullInt64) map[string]string {
-	state := map[string]string{"subject": e.To.String(), "action": e.Action, "scope": string(e.On.Scope), "effect": string(e.effect())}
-	if expires.Valid {
-		state["until"] = store.Time(expires).Format(time.RFC3339)
-	}
-	return state
-}
-
-// declare adds a built-in action to the table once somebody is granted it, so that it shows in lists of actions.
-func (e *privilegeEdit) declare(ctx context.Context) error {
-	if _, declared := e.table.Actions[e.Action]; declared || e.revoke {
-		return nil
-	}
-	kind := "row"
-	if e.action.OnTable {
-		kind = "table"
-	}
-	var one int64
-	declared, err := e.Store.One(ctx, []any{&one}, "SELECT 1 FROM rowperm_actions WHERE table_name = ? AND name = ?", e.table.Name, e.Action)
-	if err == nil && !declared {
-		_, err = e.Store.Exec(ctx, "INSERT INTO rowperm_actions (table_name, name, kind) VALUES (?, ?, ?)", e.table.Name, e.Action, kind)
-	}
-	return err
 }

@@ -1,12 +1,12 @@
 package perms
 
 import (
+	"cmp"
 	"context"
-	"strconv"
-	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/delegation"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
@@ -17,16 +17,14 @@ func Groups(ctx context.Context, user *User) (rowperm.GroupNames, error) {
 	if _, err := user.core().Access(); err != nil {
 		return nil, err
 	}
-	names := rowperm.GroupNames{}
-	err := user.core().Store().Each(ctx, func(scan store.Scan) error {
-		var name string
-		var id int64
-		err := scan(&name, &id)
-		names[name] = rowperm.Group(id)
-		return err
-	}, "SELECT name, id FROM rowperm_groups WHERE org IN ('', ?) ORDER BY org DESC", user.Org())
+	groups, err := user.core().Store().Groups(ctx, store.VisibleIn(user.Org()))
 	if err != nil {
 		return nil, err
+	}
+	// The shared groups come last, so their names win.
+	names := rowperm.GroupNames{}
+	for _, group := range groups {
+		names[group.Name] = group.ID
 	}
 	return names, nil
 }
@@ -36,24 +34,14 @@ func Groups(ctx context.Context, user *User) (rowperm.GroupNames, error) {
 func CreateGroup(ctx context.Context, user *User, name string) (rowperm.Group, error) {
 	var group rowperm.Group
 	err := user.core().Administer(ctx, func(c core.Change) error {
-		var highest int64
-		var counter string
-		if _, err := c.Store.One(ctx, []any{&counter, &highest},
-			"SELECT value, (SELECT COALESCE(MAX(id), 0) FROM rowperm_groups) FROM rowperm_settings WHERE name = 'last_group'"); err != nil {
-			return err
-		}
-		counted, err := strconv.ParseInt(counter, 10, 32)
+		last, err := c.Store.LastGroup(ctx)
 		if err != nil {
-			return fault.New(rowperm.ErrInvalid, "last_group", "the setting is damaged")
-		}
-		next := max(counted, highest/int64(rowperm.FirstStoredGroup)) + 1
-		if group = rowperm.Group(next) * rowperm.FirstStoredGroup; !group.IsStored() {
-			return fault.New(rowperm.ErrLimit, name, "every stored group ID has been used")
-		}
-		if _, err := c.Store.Exec(ctx, "UPDATE rowperm_settings SET value = ? WHERE name = 'last_group'", strconv.FormatInt(next, 10)); err != nil {
 			return err
 		}
-		return insertGroup(ctx, c, namedGroup{group, c.User.Org(), name})
+		if group, err = catalog.NextGroup(last); err != nil {
+			return err
+		}
+		return addGroup(ctx, c, catalog.Group{ID: group, Org: c.User.Org(), Name: name})
 	})
 	if err != nil {
 		return 0, err
@@ -70,96 +58,67 @@ func CreateMaskGroup(ctx context.Context, user *User, name string, bit rowperm.G
 		if err := c.MustBeRoot("create a mask group"); err != nil {
 			return err
 		}
-		taken, err := store.Column[string](ctx, c.Store, "SELECT name FROM rowperm_groups WHERE id = ?", int64(bit))
-		if err != nil {
+		switch taken, err := c.Store.Group(ctx, bit); {
+		case err != nil:
 			return err
+		case taken != nil:
+			return fault.New(rowperm.ErrConflict, name, "bit %d is the group %q", bit, taken.Name)
 		}
-		if len(taken) > 0 {
-			return fault.New(rowperm.ErrConflict, name, "bit %d is the group %q", bit, taken[0])
-		}
-		return insertGroup(ctx, c, namedGroup{bit, "", name})
+		return addGroup(ctx, c, catalog.Group{ID: bit, Name: name})
 	})
 }
 
 // RenameGroup changes a group's name. Rows, members and grants keep to it.
 func RenameGroup(ctx context.Context, user *User, group rowperm.Group, name string) error {
-	return changeGroup(ctx, user, group, func(c core.Change, g namedGroup) error {
-		if g.name == name {
+	return changeGroup(ctx, user, group, func(c core.Change, g catalog.Group) error {
+		if g.Name == name {
 			return nil
 		}
 		if group == rowperm.GroupRoot {
-			return fault.New(rowperm.ErrInvalid, g.name, "the root group keeps its name")
+			return fault.New(rowperm.ErrInvalid, g.Name, "the root group keeps its name")
 		}
-		if err := checkGroupName(ctx, c, g.org, name); err != nil {
+		if err := checkNewName(ctx, c, catalog.Group{Org: g.Org, Name: name}); err != nil {
 			return err
 		}
-		if _, err := c.Store.Exec(ctx, "UPDATE rowperm_groups SET name = ? WHERE id = ?", name, int64(group)); err != nil {
-			return err
-		}
-		return c.Audit(ctx, store.Entry{
-			Operation: "group.rename", Org: g.org, Target: name, Before: g.state(), After: namedGroup{group, g.org, name}.state(),
-		})
+		return c.Store.RenameGroup(ctx, g, name)
 	})
 }
 
 // RemoveGroup removes a group with its memberships, grants and assignments. A mask
 // group is refused while any row has its bit, since the bit's next name would inherit those rows.
 func RemoveGroup(ctx context.Context, user *User, group rowperm.Group) error {
-	return changeGroup(ctx, user, group, func(c core.Change, g namedGroup) error {
+	return changeGroup(ctx, user, group, func(c core.Change, g catalog.Group) error {
 		if group == rowperm.GroupRoot {
-			return fault.New(rowperm.ErrInvalid, g.name, "the root group cannot be deleted")
+			return fault.New(rowperm.ErrInvalid, g.Name, "the root group cannot be deleted")
 		}
-		if err := c.MayTakeAwayGroup(ctx, g.name, group); err != nil {
+		if err := delegation.By(c.Access).MayTakeAwayGroup(ctx, g.Name, group); err != nil {
 			return err
 		}
-		if group.IsMask() {
-			if err := freeBit(ctx, c, g); err != nil {
-				return err
-			}
-		}
-		if _, err := c.Store.Exec(ctx, "DELETE FROM rowperm_groups WHERE id = ?", int64(group)); err != nil {
-			return err
-		}
-		return c.Audit(ctx, store.Entry{Operation: "group.delete", Org: g.org, Target: g.name, Before: g.state()})
-	})
-}
-
-func freeBit(ctx context.Context, c core.Change, g namedGroup) error {
-	policy, err := c.User.Engine().Policy(ctx, "")
-	if err != nil {
-		return err
-	}
-	d, bit := c.Store.Dialect, groupText(g.id)
-	for _, table := range policy.Shared.Tables {
-		if table.Public {
-			continue
-		}
-		var one int64
-		used, err := c.Store.One(ctx, []any{&one}, "SELECT 1 FROM "+table.SQL+" WHERE ("+d.Quote(table.Group)+" & "+bit+") <> 0 LIMIT 1")
+		// The user's own policy may lack a table that this batch has protected.
+		policy, err := c.User.Engine().Policy(ctx, "")
 		if err != nil {
 			return err
 		}
-		if used {
-			return fault.New(rowperm.ErrConflict, g.name, "rows of %s belong to the group: chgrp them first", table.Name)
+		if err := refuseBitInUse(ctx, c.Store, policy, g); err != nil {
+			return err
+		}
+		return c.Store.RemoveGroup(ctx, policy.Shared.Users, g)
+	})
+}
+
+func refuseBitInUse(ctx context.Context, w store.Writer, policy core.Policy, g catalog.Group) error {
+	for _, table := range policy.Shared.Tables {
+		if table.Public || !g.ID.IsMask() {
+			continue
+		}
+		if used, err := w.Exists(ctx, table.SQL+" WHERE ("+w.Dialect.Quote(table.Group)+" & "+groupText(g.ID)+") <> 0"); used || err != nil {
+			return cmp.Or(err, fault.New(rowperm.ErrConflict, g.Name, "rows of %s belong to the group: chgrp them first", table.Name))
 		}
 	}
-	if users := policy.Shared.Users; users != nil && users.Memberships != "" {
-		column := d.Quote(users.Memberships)
-		_, err = c.Store.Exec(ctx, "UPDATE "+users.SQL+" SET "+column+" = "+column+" - "+bit+" WHERE ("+column+" & "+bit+") <> 0")
-	}
-	return err
+	return nil
 }
 
-type namedGroup struct {
-	id        rowperm.Group
-	org, name string
-}
-
-func (g namedGroup) state() map[string]string {
-	return map[string]string{"id": groupText(g.id), "name": g.name}
-}
-
-func changeGroup(ctx context.Context, user *User, group rowperm.Group, work func(core.Change, namedGroup) error) error {
+func changeGroup(ctx context.Context, user *User, group rowperm.Group, work func(core.Change, catalog.Group) error) error {
 	return user.core().ChangePolicy(ctx, func(c core.Change) error {
 		g, err := administeredGroup(ctx, c.Access, group)
 		if err != nil {
@@ -170,46 +129,31 @@ func changeGroup(ctx context.Context, user *User, group rowperm.Group, work func
 }
 
 // administeredGroup finds a group that the user is in charge of. Another organisation's is unknown to them.
-func administeredGroup(ctx context.Context, s core.Access, group rowperm.Group) (namedGroup, error) {
-	g := namedGroup{id: group}
-	found, err := s.User.Store().One(ctx, []any{&g.org, &g.name}, "SELECT org, name FROM rowperm_groups WHERE id = ?", int64(group))
-	switch {
+func administeredGroup(ctx context.Context, s core.Access, group rowperm.Group) (catalog.Group, error) {
+	switch g, err := s.User.Store().Group(ctx, group); {
 	case err != nil:
-		return g, err
-	case !found || g.org != "" && g.org != s.User.Org() && !s.Administers(g.org):
-		return g, fault.New(rowperm.ErrUnknownGroup, groupText(group), "there is no such group here")
+		return catalog.Group{}, err
+	case g == nil || g.Org != "" && g.Org != s.User.Org() && !s.Administers(g.Org):
+		return catalog.Group{}, fault.New(rowperm.ErrUnknownGroup, groupText(group), "there is no such group here")
 	case group.IsMask():
-		return g, s.MustBeRoot("manage a mask group")
+		return *g, s.MustBeRoot("manage a mask group")
+	default:
+		return *g, s.MustAdminister(g.Org)
 	}
-	return g, s.MustAdminister(g.org)
 }
 
-func insertGroup(ctx context.Context, c core.Change, g namedGroup) error {
-	if err := checkGroupName(ctx, c, g.org, g.name); err != nil {
+func addGroup(ctx context.Context, c core.Change, g catalog.Group) error {
+	if err := checkNewName(ctx, c, g); err != nil {
 		return err
 	}
-	if _, err := c.Store.Exec(ctx, "INSERT INTO rowperm_groups (id, org, name) VALUES (?, ?, ?)", int64(g.id), g.org, g.name); err != nil {
-		return err
-	}
-	return c.Audit(ctx, store.Entry{Operation: "group.create", Org: g.org, Target: g.name, After: g.state()})
+	return c.Store.AddGroups(ctx, g)
 }
 
-// checkGroupName keeps names unambiguous: to [rowperm.GroupNames.Parse], and between an organisation and what it shares.
-func checkGroupName(ctx context.Context, c core.Change, org, name string) error {
-	if err := catalog.CheckName("group", name); err != nil {
+// checkNewName refuses a name that is malformed or taken.
+func checkNewName(ctx context.Context, c core.Change, g catalog.Group) error {
+	if err := g.Check(); err != nil {
 		return err
 	}
-	if _, err := strconv.ParseInt(name, 10, 64); err == nil || strings.Contains(name, ",") {
-		return fault.New(rowperm.ErrInvalid, name, "a group name cannot be a number or hold a comma")
-	}
-	query, args := "SELECT 1 FROM rowperm_groups WHERE name = ? AND org IN ('', ?)", []any{name, org}
-	if org == "" {
-		query, args = "SELECT 1 FROM rowperm_groups WHERE name = ? LIMIT 1", args[:1]
-	}
-	var one int64
-	taken, err := c.Store.One(ctx, []any{&one}, query, args...)
-	if taken {
-		return fault.New(rowperm.ErrConflict, name, "a group has this name")
-	}
-	return err
+	namesakes, err := c.Store.Groups(ctx, store.Around(g.Org), g.Name)
+	return cmp.Or(err, g.CheckNameFree(namesakes))
 }

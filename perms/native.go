@@ -23,7 +23,7 @@ func SetNativeUser(ctx context.Context, user *User, tx sqldb.DB) error {
 	switch {
 	case err != nil:
 		return err
-	case s.Dialect.Name != sqldb.Postgres:
+	case !s.Dialect.RowSecurity:
 		return fault.Invalid("only PostgreSQL has native policies")
 	case user.ID() == "" && !user.IsGuest():
 		return fault.Invalid("a superuser has no ID for native policies: use the engine's own connection")

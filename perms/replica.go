@@ -104,7 +104,7 @@ func onPostgres(ctx context.Context, db sqldb.DB) (s store.Store, inTransaction 
 	if s, err = store.On(db); err != nil {
 		return s, false, err
 	}
-	if s.Dialect.Name != sqldb.Postgres {
+	if !s.Dialect.LogPositions {
 		return s, false, fault.Invalid("only PostgreSQL has positions")
 	}
 	inTransaction, err = introspect.InTransaction(ctx, s)

@@ -73,9 +73,9 @@ func (e rowEdit) set(ctx context.Context, operation, field string, column catalo
 	if err != nil {
 		return err
 	}
-	where, args := core.Match(d, table.Key, key)
+	where, args := store.Match(d, table.Key, key)
 	if table.Tenant() {
-		inOrg, orgArgs := core.Match(d, table.Org, e.row.Org)
+		inOrg, orgArgs := store.Match(d, table.Org, e.row.Org)
 		if e.row.Org == "" {
 			// Only root reaches a row in no organisation, and only if no other row has its key.
 			inOrg, orgArgs = "1 = 1", nil
@@ -93,7 +93,15 @@ func (e rowEdit) set(ctx context.Context, operation, field string, column catalo
 	if err := e.verify(ctx, field, after); err != nil {
 		return err
 	}
-	return e.Audit(ctx, store.Entry{
+	// Statements read a row's columns themselves, so only a user's own row is cached.
+	stale := ""
+	if table.Users != nil {
+		stale = store.Everybody
+		if table.Users.Key == table.Key {
+			stale = catalog.UserSubject(key)
+		}
+	}
+	return e.Store.Log(ctx, stale, store.Entry{
 		Operation: operation, Org: cmp.Or(e.row.Org, e.User.Org()), Table: table.Name, Target: e.row.KeyText,
 		Before: map[string]string{field: before}, After: map[string]string{field: after},
 	})

@@ -45,11 +45,11 @@ func Who(ctx context.Context, user *User, action string, on Target, page Page) (
 	if _, err := v.decide(v.Access, action, on); err != nil && !errors.Is(err, rowperm.ErrRule) {
 		return Audience{}, err
 	}
-	c := census{view: v, action: action, on: on, request: core.Request{Org: v.org()}}
+	c := audienceSearch{view: v, action: action, on: on, request: core.Request{Org: v.org()}}
 	if err := c.prepare(ctx); err != nil {
 		return Audience{}, err
 	}
-	audience, err := c.count(ctx, page.After, limit)
+	audience, err := c.page(ctx, page.After, limit)
 	if err != nil {
 		return Audience{}, err
 	}
@@ -67,8 +67,8 @@ func (v view) decide(s core.Access, action string, on Target) (*cond.Decision, e
 	return s.DecideTable(table, action)
 }
 
-// census asks each user's own decision, so that it cannot disagree with Can.
-type census struct {
+// audienceSearch asks each user's own decision, so that it cannot disagree with Can.
+type audienceSearch struct {
 	view
 	action  string
 	on      Target
@@ -77,7 +77,7 @@ type census struct {
 	granted []string
 }
 
-func (c *census) prepare(ctx context.Context) error {
+func (c *audienceSearch) prepare(ctx context.Context) error {
 	_, err := c.User.Engine().Policy(ctx, c.request.Org)
 	if errors.Is(err, rowperm.ErrUnknownOrg) {
 		// Nobody can be loaded for the row's organisation, which leaves root.
@@ -86,14 +86,17 @@ func (c *census) prepare(ctx context.Context) error {
 	if err != nil || c.row == nil {
 		return err
 	}
-	column, key := grantKey(c.User.Store(), *c.row)
-	c.granted, err = store.Column[string](ctx, c.User.Store(),
-		"SELECT subject FROM rowperm_row_grants WHERE table_name = ? AND org IN ('', ?) AND "+column+" = ?", c.table.Name, c.org(), key)
+	grants, err := c.User.Store().Grants(ctx, store.VisibleIn(c.org()), c.table.Name, rowKey(c.row))
+	for _, grant := range grants {
+		if grant.Row != nil {
+			c.granted = append(c.granted, grant.Subject)
+		}
+	}
 	slices.Sort(c.granted)
 	return err
 }
 
-func (c *census) count(ctx context.Context, after string, limit int) (Audience, error) {
+func (c *audienceSearch) page(ctx context.Context, after string, limit int) (Audience, error) {
 	var audience Audience
 	var ids []string
 	for more := true; more && len(ids) <= limit; {
@@ -123,18 +126,18 @@ func (c *census) count(ctx context.Context, after string, limit int) (Audience, 
 			}
 		}
 	}
-	audience.Paged = pageOf(ids, limit)
-	return audience, c.addNameless(ctx, &audience)
+	audience.Paged = core.CutPage(ids, limit, core.ShowID)
+	return audience, c.addGuestsAndStrangers(ctx, &audience)
 }
 
-func (c *census) option() UserOption {
+func (c *audienceSearch) option() UserOption {
 	return UserOption{func(r *core.Request) error {
 		*r = c.request
 		return nil
 	}}
 }
 
-func (c *census) addNameless(ctx context.Context, audience *Audience) error {
+func (c *audienceSearch) addGuestsAndStrangers(ctx context.Context, audience *Audience) error {
 	engine := c.User.Engine()
 	guest, err := engine.Guest(ctx, c.request)
 	if err != nil {
@@ -156,15 +159,12 @@ func (c *census) addNameless(ctx context.Context, audience *Audience) error {
 	return err
 }
 
-func (c *census) candidates(ctx context.Context, after string) ([]string, error) {
-	db := c.User.Store()
-	if users := c.User.Policy().Shared.Users; users != nil {
-		return core.UserIDs(ctx, db, users, 0, after, whoBatch)
+func (c *audienceSearch) candidates(ctx context.Context, after string) ([]string, error) {
+	users := c.User.Policy().Shared.Users
+	ids, err := c.User.Store().PeopleIDs(ctx, users, store.PeopleFilter{After: after, Limit: whoBatch})
+	if users != nil {
+		return ids, err
 	}
-	const named = " WHERE subject > 'user:' AND subject < 'user;'"
-	ids, err := store.Column[string](ctx, db, "SELECT id FROM (SELECT user_id AS id FROM rowperm_members"+
-		" UNION SELECT SUBSTR(subject, 6) FROM rowperm_assignments"+named+
-		" UNION SELECT SUBSTR(subject, 6) FROM rowperm_table_grants"+named+") known WHERE id > ? ORDER BY id LIMIT ?", after, whoBatch)
 	if c.row != nil {
 		ids = append(ids, c.row.Owner)
 		for _, subject := range c.granted {
@@ -178,17 +178,17 @@ func (c *census) candidates(ctx context.Context, after string) ([]string, error)
 	return ids[:min(len(ids), whoBatch)], err
 }
 
-func (c *census) mayTell(about *core.User) bool {
+func (c *audienceSearch) mayTell(about *core.User) bool {
 	return c.User.IsRoot() || c.request.Org == "" || about.BelongsToOrg() ||
 		c.row != nil && (c.row.Owner == about.ID() || c.hasGrant(catalog.UserSubject(about.ID())))
 }
 
-func (c *census) hasGrant(subject string) bool {
+func (c *audienceSearch) hasGrant(subject string) bool {
 	_, found := slices.BinarySearch(c.granted, subject)
 	return found
 }
 
-func (c *census) allows(ctx context.Context, user *core.User) (bool, error) {
+func (c *audienceSearch) allows(ctx context.Context, user *core.User) (bool, error) {
 	access, err := user.Access()
 	if err != nil {
 		return false, err
@@ -206,7 +206,7 @@ func (c *census) allows(ctx context.Context, user *core.User) (bool, error) {
 }
 
 // mayPass spares a query for each user who plainly has no access. When in doubt it says yes.
-func (c *census) mayPass(user *core.User, e cond.Expr) bool {
+func (c *audienceSearch) mayPass(user *core.User, e cond.Expr) bool {
 	switch e := e.(type) {
 	case cond.Const:
 		return bool(e)

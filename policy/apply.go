@@ -2,18 +2,13 @@ package policy
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"slices"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/bulk"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // Option changes what [Plan] and [Apply] do.
@@ -21,8 +16,8 @@ type Option func(*options)
 
 type options struct {
 	prune bool
-	// userLock ends the query for a user. Apply keeps them from being deleted, or their grant would pass to the ID's next holder.
-	userLock string
+	// holdUsers is set by Apply, which keeps the users that it grants to from being deleted meanwhile.
+	holdUsers bool
 }
 
 // Prune also removes what the shared policy has beyond the file. Members, assignments to
@@ -30,7 +25,7 @@ type options struct {
 // Whatever an organisation's own roles or table-wide grants use is rowperm.ErrConflict.
 func Prune() Option { return func(o *options) { o.prune = true } }
 
-func lockingUsers(lock string) Option { return func(o *options) { o.userLock = lock } }
+func holdUsers(o *options) { o.holdUsers = true }
 
 // Plan returns what [Apply] would do. It is for root, and only reads.
 func Plan(ctx context.Context, user *perms.User, file *File, options ...Option) (Diff, error) {
@@ -55,16 +50,17 @@ func Apply(ctx context.Context, user *perms.User, file *File, options ...Option)
 	if err != nil {
 		return Diff{}, err
 	}
-	options = append(slices.Clip(options), lockingUsers(s.Dialect.ForShare))
+	options = append(slices.Clip(options), holdUsers)
 	a := &application{user: (*core.User)(user), file: file, options: options}
 	ctx = store.WithActor(ctx, a.user.Actor())
-	inside := true
-	if s.Dialect.Name == sqldb.MySQL {
-		if inside, err = introspect.InTransaction(ctx, s); err != nil {
+	// Where a change of structure would commit, it is made before the transaction, unless that is the caller's.
+	atOnce := true
+	if s.Dialect.DDLCommits {
+		if atOnce, err = introspect.InTransaction(ctx, s); err != nil {
 			return Diff{}, err
 		}
 	}
-	if !inside {
+	if !atOnce {
 		if err := a.prepareStructure(ctx, s); err != nil {
 			return Diff{}, err
 		}
@@ -72,7 +68,7 @@ func Apply(ctx context.Context, user *perms.User, file *File, options ...Option)
 	if err := a.commit(ctx, (*plan).run); err != nil {
 		return Diff{}, err
 	}
-	if !inside {
+	if !atOnce {
 		a.tidy(ctx, s)
 	}
 	return a.first.diff, nil
@@ -119,7 +115,7 @@ func (a *application) commit(ctx context.Context, work func(*plan, context.Conte
 		if err := c.MustBeRoot("apply a policy"); err != nil {
 			return err
 		}
-		p, err := a.plan(ctx, c.Store)
+		p, err := a.plan(ctx, c.Store.Store)
 		if err != nil {
 			return err
 		}
@@ -175,43 +171,22 @@ func (a *application) tidy(ctx context.Context, s store.Store) {
 }
 
 func (p *plan) run(ctx context.Context, c core.Change) error {
-	return p.runPhases(ctx, c, phaseGroups, phaseDefinitions, phaseTies, phaseRemovals)
+	return p.runPhases(ctx, c, phaseGroups, phaseDefinitions, phaseEdges, phaseRemovals)
 }
 
 func (p *plan) runPhases(ctx context.Context, c core.Change, phases ...phase) error {
 	for _, phase := range phases {
-		for _, step := range p.steps[phase] {
-			if err := step(ctx, c); err != nil {
-				return err
+		err := c.Store.Summarise(ctx, p.audited[phase], func(w store.Writer) error {
+			for _, step := range p.steps[phase] {
+				if err := step(ctx, core.Change{Access: c.Access, Store: w}); err != nil {
+					return err
+				}
 			}
-		}
-		if err := audit(ctx, c, p.audited[phase]); err != nil {
+			return nil
+		})
+		if err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func audit(ctx context.Context, c core.Change, changes []audited) error {
-	rows := make([][]any, len(changes))
-	for i, change := range changes {
-		before, after := map[string]string{}, map[string]string{}
-		for _, field := range change.Fields {
-			before[field.Key], after[field.Key] = field.Before, field.After
-		}
-		var states [2]string
-		for side, state := range []map[string]string{before, after} {
-			if change.Op == []Op{OpAdd, OpRemove}[side] {
-				continue
-			}
-			encoded, err := json.Marshal(state)
-			if err != nil {
-				return fault.Invalid("the audit entry cannot be encoded: %v", err)
-			}
-			states[side] = string(encoded)
-		}
-		operation := fmt.Sprintf("policy.%s.%s", change.Kind, change.Op)
-		rows[i] = []any{c.Now, c.User.Actor(), operation, change.table, change.Name, states[0], states[1]}
-	}
-	return bulk.Insert(ctx, c.Store, "rowperm_audit (at_ms, actor, operation, table_name, target, state_before, state_after)", rows, nil)
 }

@@ -17,7 +17,6 @@ import (
 const (
 	maxMiB   = 16
 	maxDepth = 16
-	maxText  = 64 << 10
 	// With its aliases written out, a file may grow by aliasGrowth or to aliasAllowance, whichever is more.
 	aliasGrowth    = 10
 	aliasAllowance = 1 << 20

@@ -166,13 +166,7 @@ func (t testEntry) needRow(ctx context.Context, engine *perms.Engine) error {
 	if err != nil {
 		return err
 	}
-	id, err := table.Key.Kind.Canonical(*t.id)
-	if err != nil {
-		return err
-	}
-	s := (*core.Engine)(engine).Store()
-	where, args := core.Match(s.Dialect, table.Key, id)
-	found, err := s.One(ctx, []any{new(int64)}, "SELECT 1 FROM "+table.SQL+" WHERE "+where+" LIMIT 1", args...)
+	found, err := (*core.Engine)(engine).Store().HasRow(ctx, table, table.Key, *t.id)
 	if err == nil && !found {
 		return fault.New(rowperm.ErrNotFound, t.target().String(), "there is no such row")
 	}

@@ -25,10 +25,10 @@ func Export(ctx context.Context, user *perms.User) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := exporter{state: st, held: map[string][]tie{}, grants: map[string][]tie{}}
-	for _, t := range sortedTies(st.ties) {
+	e := exporter{state: st, held: map[string][]edge{}, grants: map[string][]edge{}}
+	for _, t := range sortedEdges(st.edges) {
 		switch {
-		case st.outOfSight(t):
+		case st.touchesDeleted(t):
 		case t.table == "":
 			e.held[st.subject(t.holder)] = append(e.held[st.subject(t.holder)], t)
 		default:
@@ -38,7 +38,7 @@ func Export(ctx context.Context, user *perms.User) ([]byte, error) {
 	var out bytes.Buffer
 	out.WriteString("version: " + formatVersion + "\n")
 	for _, section := range []block{
-		e.users(), e.statuses(), e.groupBlocks(), e.ruleBlocks(), e.itemBlocks(kindPermission), e.itemBlocks(kindRole), e.tables(),
+		e.users(), e.statuses(), e.groupBlocks(), e.ruleBlocks(), e.itemBlocks(catalog.Permission), e.itemBlocks(catalog.Role), e.tables(),
 	} {
 		if len(section.under) > 0 {
 			out.WriteByte('\n')
@@ -96,7 +96,7 @@ func namedBlock(key string, names []setting) block {
 type exporter struct {
 	*state
 	// held has links and groups' roles, by subject; grants go by table.
-	held, grants map[string][]tie
+	held, grants map[string][]edge
 }
 
 func (e exporter) users() block {
@@ -145,7 +145,7 @@ func (e exporter) groupBlocks() block {
 func (e exporter) addHeld(holder *block, key, subject string) {
 	var held []setting
 	for _, t := range e.held[subject] {
-		held = append(held, setting{t.what, mappingValue([]setting{{"until", timeValue(e.ties[t])}})})
+		held = append(held, setting{t.what, mappingValue([]setting{{"until", timeValue(e.edges[t])}})})
 	}
 	if held != nil {
 		holder.add(namedBlock(key, held))
@@ -155,21 +155,21 @@ func (e exporter) addHeld(holder *block, key, subject string) {
 func (e exporter) ruleBlocks() block {
 	section := entry("rules")
 	for _, name := range sortedKeys(e.rules) {
-		section.add(entry(name, e.rules[name].settings()...))
+		section.add(entry(name, ruleSettings(e.rules[name])...))
 	}
 	return section
 }
 
-func (e exporter) itemBlocks(kind string) block {
-	section := entry(kind + "s")
+func (e exporter) itemBlocks(kind catalog.ItemKind) block {
+	section := entry(string(kind) + "s")
 	for _, name := range sortedKeys(e.items) {
 		stored, builtIn := e.items[name], name == catalog.AdminPermission
-		if stored.kind != kind || stored.deleted {
+		if stored.Kind != kind || stored.Deleted {
 			continue
 		}
-		item := entry(name, stored.settings()...)
+		item := entry(name, itemSettings(*stored)...)
 		if builtIn {
-			item = entry(name, adminSettings(stored.item)...)
+			item = entry(name, adminSettings(*stored)...)
 		}
 		if e.addHeld(&item, "includes", catalog.RolePrefix+name); !builtIn || len(item.under) > 0 {
 			section.add(item)
@@ -179,9 +179,9 @@ func (e exporter) itemBlocks(kind string) block {
 }
 
 // adminSettings lists how the built-in permission was changed. What was cleared has to be written out.
-func adminSettings(admin item) []setting {
+func adminSettings(admin catalog.Item) []setting {
 	var settings []setting
-	for _, field := range differences(builtInAdmin().settings(), admin.settings()) {
+	for _, field := range differences(itemSettings(builtInAdmin()), itemSettings(admin)) {
 		cleared := `""`
 		if field.Before == flagValue(true) {
 			cleared = "false"
@@ -232,7 +232,7 @@ func (e exporter) grantBlocks(table string) block {
 	actions := map[string][]string{}
 	lines := map[string][]setting{}
 	for _, t := range e.grants[table] {
-		subject, until := e.subject(t.holder), timeValue(e.ties[t])
+		subject, until := e.subject(t.holder), timeValue(e.edges[t])
 		key := subject + "\n" + t.verb + "\n" + until
 		actions[key] = append(actions[key], t.what)
 		lines[key] = []setting{{t.verb, ""}, {"to", scalar(subject)}, {"until", until}}

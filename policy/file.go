@@ -15,12 +15,6 @@ import (
 // formatVersion is the version of the file format that this release reads and writes.
 const formatVersion = "1"
 
-// The kinds of item, as stored.
-const (
-	kindRole       = "role"
-	kindPermission = "permission"
-)
-
 // File is a policy file that [Parse] has read. It never changes, so it can be applied to many databases.
 type File struct {
 	name     string
@@ -63,29 +57,19 @@ type roleEntry struct {
 
 type ruleEntry struct {
 	name word
-	rule
-}
-
-type rule struct {
 	catalog.Rule
-	description string
 }
 
 type itemEntry struct {
 	name word
-	item
+	catalog.Item
 	ruleAt   textfile.Position
 	includes []word
 }
 
-type item struct {
-	kind, label, description, category, data, rule, prefix string
-	isDefault, banSensitive, disabled                      bool
-}
-
 // builtInAdmin is the administrators' permission as a migration makes it.
-func builtInAdmin() item {
-	return item{kind: kindPermission, label: "Administer the organisation", category: "rowperm", banSensitive: true}
+func builtInAdmin() catalog.Item {
+	return catalog.Item{Name: catalog.AdminPermission, Kind: catalog.Permission, Label: "Administer the organisation", Category: "rowperm", BanSensitive: true}
 }
 
 // tableEntry has nil for each setting that the file leaves out.

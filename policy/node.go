@@ -127,14 +127,10 @@ func (n node) name(what string) word {
 }
 
 func (n node) text() string {
-	switch {
-	case n.yaml.Kind != yaml.ScalarNode:
+	if n.yaml.Kind != yaml.ScalarNode {
 		n.fail("%q needs a single value here; put text in quotes if it starts with [ or { or holds \": \"", n.key)
-	case strings.ContainsRune(n.yaml.Value, 0):
-		n.fail("text cannot hold NUL")
-	case len(n.yaml.Value) > maxText:
-		n.keep(n.at().Fail(rowperm.ErrLimit, "a text has at most %d bytes", maxText))
 	}
+	n.check(catalog.CheckText("", "text", n.yaml.Value))
 	return n.yaml.Value
 }
 

@@ -43,8 +43,8 @@ func Parse(name string, r io.Reader) (*File, error) {
 		}
 	})
 	itemLines := map[string]int{}
-	items := func(kind string) func(node) {
-		return func(n node) { n.named(kind, func(name word, n node) { f.readItem(kind, name, n, itemLines) }) }
+	items := func(kind catalog.ItemKind) func(node) {
+		return func(n node) { n.named(string(kind), func(name word, n node) { f.readItem(kind, name, n, itemLines) }) }
 	}
 	root.fields(fields{
 		"version":     func(node) {},
@@ -52,8 +52,8 @@ func Parse(name string, r io.Reader) (*File, error) {
 		"statuses":    func(n node) { n.pairs(f.readStatus) },
 		"groups":      func(n node) { n.named("group", f.readGroup) },
 		"rules":       func(n node) { n.named("rule", f.readRule) },
-		"roles":       items(kindRole),
-		"permissions": items(kindPermission),
+		"roles":       items(catalog.Role),
+		"permissions": items(catalog.Permission),
 		"tables":      func(n node) { n.named("table", f.readTable) },
 		"tests":       func(n node) { n.each(f.readTest) },
 	})
@@ -111,17 +111,15 @@ func (f *File) readGroup(name word, n node) {
 			}
 		},
 		"roles": func(n node) {
-			n.named(kindRole, func(name word, n node) {
+			n.named("role", func(name word, n node) {
 				role := roleEntry{name: name}
 				n.fields(fields{"until": func(n node) { role.until = n.instant() }})
 				group.roles = append(group.roles, role)
 			})
 		},
 	})
-	_, notNumber := strconv.ParseInt(name.text, 10, 64)
-	unnamed := notNumber == nil && isUnnamedBit(name.text) && group.id == 0
-	if notNumber == nil && !unnamed || strings.Contains(name.text, ",") {
-		n.keep(name.at.Invalid("a group name cannot be a number or hold a comma"))
+	if !isUnnamedBit(name.text) || group.id != 0 {
+		n.keep(name.at.Locate(catalog.Group{Name: name.text}.Check()))
 	}
 	f.groups = append(f.groups, group)
 }
@@ -140,7 +138,7 @@ func (f *File) readRule(name word, n node) {
 			entry.Kind = catalog.RuleKind(n.oneOf(string(catalog.RuleCode), string(catalog.RuleSQL), string(catalog.RuleColumnIsUser),
 				string(catalog.RuleColumnIsAttribute), string(catalog.RuleColumnInValues), string(catalog.RuleParamIsUser)))
 		},
-		"description": intoText(&entry.description),
+		"description": intoText(&entry.Description),
 		"column":      intoName("column", &entry.Column),
 		"param":       intoName("parameter", &entry.Param),
 		"attribute":   intoName("attribute", &entry.Attribute),
@@ -154,32 +152,29 @@ func (f *File) readRule(name word, n node) {
 	f.rules = append(f.rules, entry)
 }
 
-func (f *File) readItem(kind string, name word, n node, lines map[string]int) {
-	entry := itemEntry{name: name, item: item{kind: kind}}
+func (f *File) readItem(kind catalog.ItemKind, name word, n node, lines map[string]int) {
+	entry := itemEntry{name: name, Item: catalog.Item{Name: name.text, Kind: kind}}
 	if name.text == catalog.AdminPermission {
-		entry.item = builtInAdmin()
+		entry.Item = builtInAdmin()
 	}
 	n.fields(fields{
-		"label":         intoText(&entry.label),
-		"description":   intoText(&entry.description),
-		"category":      intoText(&entry.category),
-		"data":          intoText(&entry.data),
-		"prefix":        intoText(&entry.prefix),
-		"default":       intoFlag(&entry.isDefault),
-		"ban_sensitive": intoFlag(&entry.banSensitive),
-		"disabled":      intoFlag(&entry.disabled),
-		"rule":          func(n node) { entry.rule, entry.ruleAt = n.name("rule").text, n.at() },
+		"label":         intoText(&entry.Label),
+		"description":   intoText(&entry.Description),
+		"category":      intoText(&entry.Category),
+		"data":          intoText(&entry.Data),
+		"prefix":        intoText(&entry.ValuePrefix),
+		"default":       intoFlag(&entry.Default),
+		"ban_sensitive": intoFlag(&entry.BanSensitive),
+		"disabled":      intoFlag(&entry.Disabled),
+		"rule":          func(n node) { entry.Rule, entry.ruleAt = n.name("rule").text, n.at() },
 		"includes":      intoNames("role or permission", &entry.includes),
 	})
 	switch first, twice := lines[name.text]; {
 	case twice:
 		n.keep(name.at.Invalid("%q is also on line %d: roles and permissions share their names", name.text, first))
-	case entry.kind != kind:
+	case entry.Kind != kind:
 		n.keep(name.at.Invalid("%s is a built-in permission", name.text))
-	case entry.banSensitive && kind == kindRole:
-		n.keep(name.at.Invalid("%q is a role, and only a permission can be ban_sensitive", name.text))
-	case !strings.HasPrefix(name.text, entry.prefix) || name.text == entry.prefix:
-		n.keep(name.at.Invalid("the name %q must be the prefix %q followed by a value", name.text, entry.prefix))
 	}
+	n.keep(name.at.Locate(entry.Check()))
 	f.items, lines[name.text] = append(f.items, entry), name.at.Line
 }

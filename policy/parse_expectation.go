@@ -30,7 +30,7 @@ func (f *File) readTest(n node) {
 		"user":   intoName("user", &test.user),
 		"guest":  intoFlag(&guest),
 		"org":    intoName("organisation", &test.org),
-		"roles":  intoTexts(kindRole, &test.outside.Roles),
+		"roles":  intoTexts("role", &test.outside.Roles),
 		"groups": intoTexts("group", &test.outside.Groups),
 		"table":  intoName("table", &test.table),
 		"id":     func(n node) { test.id = new(n.name("row").text) },

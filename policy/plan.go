@@ -20,18 +20,12 @@ type phase int
 const (
 	phaseGroups phase = iota
 	phaseDefinitions
-	phaseTies
+	phaseEdges
 	phaseRemovals
 	phaseCount
 )
 
 type step func(ctx context.Context, c core.Change) error
-
-// audited is a change that this package writes itself. Packages schema and perms audit their own.
-type audited struct {
-	Change
-	table string
-}
 
 // plan compares a file with a database. Making one only reads.
 type plan struct {
@@ -42,15 +36,15 @@ type plan struct {
 	*state
 	// inFile has what the file defines, under keys such as "rule own".
 	inFile map[string]bool
-	// wanted has the file's ties, and tiesAt their lines.
-	wanted map[tie]time.Time
-	tiesAt map[tie]textfile.Position
+	// wanted has the file's edges, and edgesAt their lines.
+	wanted  map[edge]time.Time
+	edgesAt map[edge]textfile.Position
 	// planned has the file's protected tables, by their registered names.
 	planned map[string]*plannedTable
 
 	diff    Diff
 	steps   [phaseCount][]step
-	audited [phaseCount][]audited
+	audited [phaseCount][]store.Entry
 	// newUsers is set if the users table has to be registered.
 	newUsers *schema.Users
 	// protect and unprotect list the tables that change; altersTables is set if that takes DDL.
@@ -65,7 +59,7 @@ func makePlan(ctx context.Context, s store.Store, file *File, opts []Option) (p 
 	}
 	p = &plan{
 		file: file, store: s, inFile: map[string]bool{}, planned: map[string]*plannedTable{},
-		wanted: map[tie]time.Time{}, tiesAt: map[tie]textfile.Position{},
+		wanted: map[edge]time.Time{}, edgesAt: map[edge]textfile.Position{},
 		diff: Diff{Changes: []Change{}, Left: []Change{}, Warnings: []string{}},
 	}
 	for _, option := range opts {
@@ -75,7 +69,7 @@ func makePlan(ctx context.Context, s store.Store, file *File, opts []Option) (p 
 		return nil, err
 	}
 	for _, part := range []func(context.Context) error{
-		p.planUsers, p.planStatuses, p.planGroups, p.planRules, p.planItems, p.planTables, p.planTies, p.planRemovals,
+		p.planUsers, p.planStatuses, p.planGroups, p.planRules, p.planItems, p.planTables, p.planEdges, p.planRemovals,
 	} {
 		if err := part(ctx); err != nil {
 			return nil, err
@@ -84,20 +78,24 @@ func makePlan(ctx context.Context, s store.Store, file *File, opts []Option) (p 
 	return p, nil
 }
 
-// record adds a change to the diff, and to the audit log once its phase has run.
+// record adds a change to the diff, and to the audit log once its phase has run. Packages schema and perms log their own.
 func (p *plan) record(when phase, table string, change Change) {
 	p.diff.Changes = append(p.diff.Changes, change)
-	p.audited[when] = append(p.audited[when], audited{change, table})
+	before, after := map[string]string{}, map[string]string{}
+	for _, field := range change.Fields {
+		before[field.Key], after[field.Key] = field.Before, field.After
+	}
+	entry := store.Entry{Operation: "policy." + change.Kind + "." + string(change.Op), Table: table, Target: change.Name}
+	if change.Op != OpAdd {
+		entry.Before = before
+	}
+	if change.Op != OpRemove {
+		entry.After = after
+	}
+	p.audited[when] = append(p.audited[when], entry)
 }
 
 func (p *plan) then(when phase, do step) { p.steps[when] = append(p.steps[when], do) }
-
-func (p *plan) exec(when phase, query string, args ...any) {
-	p.then(when, func(ctx context.Context, c core.Change) error {
-		_, err := c.Store.Exec(ctx, query, args...)
-		return err
-	})
-}
 
 func (p *plan) warn(format string, args ...any) {
 	if warning := fmt.Sprintf(format, args...); !slices.Contains(p.diff.Warnings, warning) {

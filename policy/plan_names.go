@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -23,13 +23,13 @@ func (p *plan) planStatuses(context.Context) error {
 		}
 		if old := p.spellStatus(status.bit)[0]; p.Statuses[old] == status.bit {
 			delete(p.Statuses, old)
+			p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error { return c.Store.RemoveStatus(ctx, old, status.bit) })
 			p.record(phaseDefinitions, "", Change{Op: OpChange, Kind: "status", Name: name, Fields: []Field{{"name", scalar(old), scalar(name)}}})
-			p.exec(phaseDefinitions, "UPDATE rowperm_statuses SET name = ? WHERE id = ?", name, bit)
 		} else {
 			p.record(phaseDefinitions, "", Change{Op: OpAdd, Kind: "status", Name: name, Fields: []Field{{Key: "bit", After: strconv.FormatInt(bit, 10)}}})
-			p.exec(phaseDefinitions, "INSERT INTO rowperm_statuses (id, name) VALUES (?, ?)", bit, name)
 		}
 		p.Statuses[name] = status.bit
+		p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error { return c.Store.DefineStatus(ctx, name, status.bit) })
 	}
 	return nil
 }
@@ -50,46 +50,23 @@ func (p *plan) resolveStatus(names []word) (rowperm.Status, error) {
 	return status, nil
 }
 
-// groupIDs is what planGroups must know of the groups that are not shared.
-type groupIDs struct {
-	// ownedNames and ownedIDs give the organisation that has each.
-	ownedNames map[string]string
-	ownedIDs   map[rowperm.Group]string
+// groupPlan is what planning one group must know of all the others.
+type groupPlan struct {
+	// owned are the organisations' groups, and added the new shared ones.
+	owned, added []catalog.Group
 	// used is the highest ID that the database has given out, and last also counts those in the file.
 	used, last rowperm.Group
 }
 
-func (p *plan) readGroupIDs(ctx context.Context) (*groupIDs, error) {
-	ids := &groupIDs{ownedNames: map[string]string{}, ownedIDs: map[rowperm.Group]string{}}
-	var counter string
-	if _, err := p.store.One(ctx, []any{&counter}, "SELECT value FROM rowperm_settings WHERE name = 'last_group'"); err != nil {
-		return nil, err
-	}
-	counted, err := strconv.ParseInt(counter, 10, 32)
-	if err != nil {
-		return nil, fault.New(rowperm.ErrInvalid, "last_group", "the setting is damaged")
-	}
-	ids.used = rowperm.Group(counted) * rowperm.FirstStoredGroup
-	return ids, p.store.Each(ctx, func(scan store.Scan) error {
-		var id int64
-		var org, name string
-		err := scan(&id, &org, &name)
-		if group := rowperm.Group(id); group.IsStored() {
-			ids.used = max(ids.used, group)
-		}
-		if org != "" {
-			ids.ownedNames[name], ids.ownedIDs[rowperm.Group(id)] = org, org
-		}
-		return err
-	}, "SELECT id, org, name FROM rowperm_groups ORDER BY id")
-}
-
-func (p *plan) planGroups(ctx context.Context) error {
-	ids, err := p.readGroupIDs(ctx)
-	if err != nil {
+func (p *plan) planGroups(ctx context.Context) (err error) {
+	ids := &groupPlan{}
+	if ids.owned, err = p.store.Groups(ctx, store.AllOrgs); err != nil {
 		return err
 	}
-	ids.last = ids.used
+	if ids.used, err = p.store.LastGroup(ctx); err != nil {
+		return err
+	}
+	ids.owned, ids.last = slices.DeleteFunc(ids.owned, func(g catalog.Group) bool { return g.Org == "" }), ids.used
 	for _, group := range p.file.groups {
 		if p.define("group", group.name.text); group.id.IsStored() {
 			ids.last = max(ids.last, group.id)
@@ -100,15 +77,13 @@ func (p *plan) planGroups(ctx context.Context) error {
 			return err
 		}
 	}
-	if ids.last > ids.used {
-		p.exec(phaseGroups, "UPDATE rowperm_settings SET value = ? WHERE name = 'last_group'", strconv.FormatInt(int64(ids.last/rowperm.FirstStoredGroup), 10))
-	}
+	p.then(phaseGroups, func(ctx context.Context, c core.Change) error { return c.Store.AddGroups(ctx, ids.added...) })
 	return nil
 }
 
 // planGroup renames only built-in groups. Any other might be a different group with
 // the same ID, whose members would get what the file gives.
-func (p *plan) planGroup(group groupEntry, ids *groupIDs) error {
+func (p *plan) planGroup(group groupEntry, ids *groupPlan) (err error) {
 	name, id, at := group.name.text, group.id, group.name.at
 	old, exists := p.groups[name]
 	holder := p.groupNames[catalog.GroupSubject(id)]
@@ -117,27 +92,32 @@ func (p *plan) planGroup(group groupEntry, ids *groupIDs) error {
 		return nil
 	case exists:
 		return at.Fail(rowperm.ErrConflict, "the group %q has the id %d in the database, and rows hold that: it cannot become %d", name, old, id)
-	case ids.ownedNames[name] != "":
-		return at.Fail(rowperm.ErrConflict, "the organisation %q has its own group %q", ids.ownedNames[name], name)
-	case ids.ownedIDs[id] != "":
-		return at.Fail(rowperm.ErrConflict, "the id %d is a group of the organisation %q: leave the id out to get a free one", id, ids.ownedIDs[id])
+	}
+	if err := (catalog.Group{Name: name}).CheckNameFree(ids.owned); err != nil {
+		return at.Locate(err)
+	}
+	switch owned := slices.IndexFunc(ids.owned, func(g catalog.Group) bool { return g.ID == id }); {
+	case owned >= 0:
+		return at.Fail(rowperm.ErrConflict, "the id %d is a group of the organisation %q: leave the id out to get a free one", id, ids.owned[owned].Org)
 	case holder != "" && (!isBuiltInGroup(holder, id) || id == rowperm.GroupRoot || p.defines("group", holder)):
 		return at.Fail(rowperm.ErrConflict, "the id %d is the group %q: choose another id, or rename that group first", id, holder)
 	case holder != "":
 		delete(p.groups, holder)
 		p.record(phaseGroups, "", Change{Op: OpChange, Kind: "group", Name: name, Fields: []Field{{"name", scalar(holder), scalar(name)}}})
-		p.exec(phaseGroups, "UPDATE rowperm_groups SET name = ? WHERE id = ?", name, int64(id))
+		p.then(phaseGroups, func(ctx context.Context, c core.Change) error {
+			return c.Store.RenameGroup(ctx, catalog.Group{ID: id, Name: holder}, name)
+		})
 	default:
 		if id == 0 {
-			ids.last += rowperm.FirstStoredGroup
-			if id = ids.last; !id.IsStored() {
-				return at.Fail(rowperm.ErrLimit, "every stored group ID has been used")
+			if id, err = catalog.NextGroup(ids.last); err != nil {
+				return at.Locate(err)
 			}
+			ids.last = id
 		} else if id.IsStored() && id <= ids.used {
 			p.warn("the id %d may have been a deleted group's: rows that still hold it will belong to %q", id, name)
 		}
 		p.record(phaseGroups, "", Change{Op: OpAdd, Kind: "group", Name: name, Fields: []Field{{Key: "id", After: strconv.FormatInt(int64(id), 10)}}})
-		p.exec(phaseGroups, "INSERT INTO rowperm_groups (id, org, name) VALUES (?, '', ?)", int64(id), name)
+		ids.added = append(ids.added, catalog.Group{ID: id, Name: name})
 	}
 	p.groups[name], p.groupNames[catalog.GroupSubject(id)] = id, name
 	return nil

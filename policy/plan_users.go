@@ -7,11 +7,8 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
-	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/schema"
 )
 
@@ -69,17 +66,8 @@ func (p *plan) planAttributes(relation *introspect.Relation, old, asked []string
 
 // resolveUser returns the canonical ID of a user who exists. It takes no username: whoever took that name next would get the grant.
 func (p *plan) resolveUser(ctx context.Context, users *catalog.Users, name word) (string, error) {
-	if users == nil {
-		return name.text, nil
-	}
-	id, err := users.Key.Kind.Canonical(name.text)
-	var found []string
-	if err == nil {
-		where, args := core.Match(p.store.Dialect, users.Key, id)
-		key := dialect.Fill(p.store.Dialect.TextOf, p.store.Dialect.Quote(users.Key.Name))
-		found, err = store.Column[string](ctx, p.store, "SELECT "+key+" FROM "+users.SQL+" WHERE "+where+p.userLock, args...)
-	}
-	if len(found) == 0 && !errors.Is(err, rowperm.ErrDatabase) {
+	id, err := p.store.ExistingUser(ctx, users, name.text, p.holdUsers)
+	if errors.Is(err, rowperm.ErrUnknownUser) {
 		return "", name.at.Fail(rowperm.ErrUnknownUser, "%s has no row with the ID %q; a grant names a user by ID", users.Relation, name.text)
 	}
 	return id, err

@@ -10,6 +10,7 @@ import (
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -17,16 +18,18 @@ import (
 // planRemovals finds what the database has beyond the file, each thing before those that it depends on.
 func (p *plan) planRemovals(ctx context.Context) (err error) {
 	r := removal{plan: p}
-	for _, t := range sortedTies(p.ties) {
-		if _, wanted := p.wanted[t]; !wanted && !p.outOfSight(t) {
-			if change := p.describeTie(OpRemove, t); r.prunes(change) {
-				p.record(phaseTies, t.table, change)
-				p.deleteTie(t)
+	var extra []edge
+	for _, t := range sortedEdges(p.edges) {
+		if _, wanted := p.wanted[t]; !wanted && !p.touchesDeleted(t) {
+			if change := p.describeEdge(OpRemove, t); r.prunes(change) {
+				p.record(phaseEdges, t.table, change)
+				extra = append(extra, t)
 			}
 		}
 	}
+	p.then(phaseEdges, func(ctx context.Context, c core.Change) error { return p.recordsOf(extra).remove(ctx, c.Store) })
 	if p.prune {
-		if r.uses, err = readUses(ctx, p.store); err != nil {
+		if r.uses, err = p.store.Uses(ctx); err != nil {
 			return err
 		}
 	}
@@ -35,7 +38,7 @@ func (p *plan) planRemovals(ctx context.Context) (err error) {
 
 type removal struct {
 	*plan
-	uses uses
+	uses map[string][]store.Use
 }
 
 // prunes reports whether a removal is to be made, and otherwise notes the thing as left.
@@ -46,14 +49,14 @@ func (r removal) prunes(change Change) bool {
 	return r.prune
 }
 
-// weigh refuses to remove what an organisation uses, and notes what else goes with the thing.
-func (r removal) weigh(change *Change, key string) error {
+// countUses refuses to remove what an organisation uses, and notes what else goes with the thing.
+func (r removal) countUses(change *Change, key string) error {
 	counts := map[string]int64{}
 	for _, use := range r.uses[key] {
-		if use.blocks && use.org != "" {
-			return inUse(*change, fmt.Sprintf("%s of the organisation %q use it", use.what, use.org))
-		} else if !use.blocks {
-			counts[use.what] += use.count
+		if use.Blocks && use.Org != "" {
+			return inUse(*change, fmt.Sprintf("%s of the organisation %q use it", use.What, use.Org))
+		} else if !use.Blocks {
+			counts[use.What] += use.Count
 		}
 	}
 	for _, what := range sortedKeys(counts) {
@@ -71,7 +74,7 @@ func (r removal) delegate(change Change, key string, do step) error {
 	if !r.prunes(change) {
 		return nil
 	}
-	err := r.weigh(&change, key)
+	err := r.countUses(&change, key)
 	r.diff.Changes = append(r.diff.Changes, change)
 	r.then(phaseRemovals, do)
 	return err
@@ -84,7 +87,7 @@ func (r removal) actions() error {
 				continue
 			}
 			change := Change{Op: OpRemove, Kind: "action", Name: action.Name + " on " + name}
-			err := r.delegate(change, actionKey(name, action.Name), func(ctx context.Context, c core.Change) error {
+			err := r.delegate(change, store.ActionUse(name, action.Name), func(ctx context.Context, c core.Change) error {
 				_, err := schema.RemoveAction(ctx, c.Store.DB, name, action.Name)
 				return err
 			})
@@ -109,7 +112,7 @@ func (r removal) tables() error {
 			r.unprotect = append(r.unprotect, name)
 		}
 		change := Change{Op: OpRemove, Kind: "table", Name: name, Notes: []string{"its rows and columns stay, and guarded statements will refuse it"}}
-		err := r.delegate(change, tableKey(name), func(ctx context.Context, c core.Change) error {
+		err := r.delegate(change, store.TableUse(name), func(ctx context.Context, c core.Change) error {
 			_, err := schema.Unprotect(ctx, c.Store.DB, name)
 			return err
 		})
@@ -123,15 +126,15 @@ func (r removal) tables() error {
 func (r removal) extraItems() error {
 	for _, name := range sortedKeys(r.items) {
 		item := r.items[name]
-		if r.defines("item", name) || item.deleted || name == catalog.AdminPermission {
+		if r.defines("item", name) || item.Deleted || name == catalog.AdminPermission {
 			continue
 		}
-		if change := (Change{Op: OpRemove, Kind: item.kind, Name: name, Fields: differences(item.settings(), nil)}); r.prunes(change) {
-			if err := r.weigh(&change, catalog.RoleSubject(item.id)); err != nil {
+		if change := (Change{Op: OpRemove, Kind: string(item.Kind), Name: name, Fields: differences(itemSettings(*item), nil)}); r.prunes(change) {
+			if err := r.countUses(&change, catalog.RoleSubject(item.ID)); err != nil {
 				return err
 			}
 			r.record(phaseRemovals, "", change)
-			r.exec(phaseRemovals, "DELETE FROM rowperm_items WHERE id = ?", item.id)
+			r.then(phaseRemovals, func(ctx context.Context, c core.Change) error { return c.Store.RemoveItems(ctx, *item) })
 		}
 	}
 	return nil
@@ -140,23 +143,23 @@ func (r removal) extraItems() error {
 func (r removal) extraRules() error {
 	ofDeleted := map[string]string{}
 	for _, name := range sortedKeys(r.items) {
-		if item := r.items[name]; item.deleted {
-			ofDeleted[item.rule] = name
+		if item := r.items[name]; item.Deleted {
+			ofDeleted[item.Rule] = name
 		}
 	}
 	for _, name := range sortedKeys(r.rules) {
-		change := Change{Op: OpRemove, Kind: "rule", Name: name, Fields: differences(r.rules[name].settings(), nil)}
+		change := Change{Op: OpRemove, Kind: "rule", Name: name, Fields: differences(ruleSettings(r.rules[name]), nil)}
 		if r.defines("rule", name) || !r.prunes(change) {
 			continue
 		}
 		if item := ofDeleted[name]; item != "" {
 			return inUse(change, fmt.Sprintf("%q, which is deleted but not purged, uses it", item))
 		}
-		if err := r.weigh(&change, ruleKey(name)); err != nil {
+		if err := r.countUses(&change, store.RuleUse(name)); err != nil {
 			return err
 		}
 		r.record(phaseRemovals, "", change)
-		r.exec(phaseRemovals, "DELETE FROM rowperm_rules WHERE name = ?", name)
+		r.then(phaseRemovals, func(ctx context.Context, c core.Change) error { return c.Store.RemoveRule(ctx, name) })
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/util/textfile"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -81,17 +82,17 @@ func given(settings []setting) []setting {
 	return slices.DeleteFunc(slices.Clone(settings), func(s setting) bool { return s.value == "" })
 }
 
-func (i item) settings() []setting {
+func itemSettings(i catalog.Item) []setting {
 	return []setting{
-		{"label", textValue(i.label)}, {"description", textValue(i.description)}, {"category", textValue(i.category)},
-		{"data", textValue(i.data)}, {"rule", textValue(i.rule)}, {"prefix", textValue(i.prefix)},
-		{"default", flagValue(i.isDefault)}, {"ban_sensitive", flagValue(i.banSensitive)}, {"disabled", flagValue(i.disabled)},
+		{"label", textValue(i.Label)}, {"description", textValue(i.Description)}, {"category", textValue(i.Category)},
+		{"data", textValue(i.Data)}, {"rule", textValue(i.Rule)}, {"prefix", textValue(i.ValuePrefix)},
+		{"default", flagValue(i.Default)}, {"ban_sensitive", flagValue(i.BanSensitive)}, {"disabled", flagValue(i.Disabled)},
 	}
 }
 
-func (r rule) settings() []setting {
+func ruleSettings(r catalog.Rule) []setting {
 	return []setting{
-		{"kind", textValue(string(r.Kind))}, {"description", textValue(r.description)}, {"column", textValue(r.Column)},
+		{"kind", textValue(string(r.Kind))}, {"description", textValue(r.Description)}, {"column", textValue(r.Column)},
 		{"param", textValue(r.Param)}, {"attribute", textValue(r.Attribute)}, {"prefix", textValue(r.Prefix)}, {"sql", textValue(r.SQL)},
 	}
 }

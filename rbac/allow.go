@@ -37,11 +37,17 @@ func changeActions(ctx context.Context, user *perms.User, item, tableName string
 			if err != nil {
 				return err
 			}
-			privileges[i] = perms.Privilege{To: perms.ToRole(item), Action: name, On: perms.EveryRow(tableName)}
-			if action, _ := table.Action(name); action.OnTable {
-				privileges[i].On = perms.Table(tableName)
-			}
+			action, _ := table.Action(name)
+			privileges[i] = perms.Privilege{To: perms.ToRole(item), Action: name, On: target(tableName, action.OnTable)}
 		}
 		return change(ctx, (*perms.User)(e.User), privileges...)
 	})
+}
+
+// target returns what a table-wide grant of a table action, or of a row action, covers.
+func target(table string, onTable bool) perms.Target {
+	if onTable {
+		return perms.Table(table)
+	}
+	return perms.EveryRow(table)
 }

@@ -2,14 +2,13 @@ package rbac
 
 import (
 	"context"
-	"database/sql"
 	"slices"
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/snapshot"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -22,10 +21,10 @@ func Assign(ctx context.Context, user *perms.User, to perms.Subject, items ...st
 // AssignUntil is [Assign] with an expiry; the zero time is "never". Assigning an item again only changes its expiry.
 func AssignUntil(ctx context.Context, user *perms.User, to perms.Subject, expires time.Time, items ...string) error {
 	return changeAssignments(ctx, user, to, true, func(a assignee) error {
-		if err := a.checkExpiry(expires); err != nil {
+		if err := catalog.CheckExpiry(expires, a.Now); err != nil {
 			return err
 		}
-		return forEach(items, func(name string) error { return a.assign(ctx, name, store.Millis(expires)) })
+		return forEach(items, func(name string) error { return a.assign(ctx, name, expires) })
 	})
 }
 
@@ -41,29 +40,23 @@ func Revoke(ctx context.Context, user *perms.User, from perms.Subject, items ...
 // with none revokes them all. Those that stay keep their expiry. Other organisations are untouched.
 func Replace(ctx context.Context, user *perms.User, of perms.Subject, items ...string) error {
 	return changeAssignments(ctx, user, of, len(items) > 0, func(a assignee) error {
+		assigned, err := a.Store.Assignments(ctx, store.AssignmentFilter{Scope: store.OwnedBy(a.org), Subjects: []string{a.subject}})
+		if err != nil {
+			return err
+		}
 		wanted, kept := map[string]bool{}, map[string]bool{}
 		for _, name := range items {
 			wanted[name] = true
 		}
-		var unwanted []string
-		err := a.Store.Each(ctx, func(scan store.Scan) error {
-			var name string
-			var expires sql.NullInt64
-			err := scan(&name, &expires)
-			if kept[name] = expiry(expires) > a.Now; !wanted[name] {
-				unwanted = append(unwanted, name)
+		for _, old := range assigned {
+			if kept[old.ItemName] = catalog.Expiry(old.Until) > a.Now; !wanted[old.ItemName] {
+				if err := a.revoke(ctx, old.ItemName); err != nil {
+					return err
+				}
 			}
-			return err
-		}, "SELECT i.name, a.expires_ms FROM rowperm_assignments a JOIN rowperm_items i ON i.id = a.item_id "+
-			"WHERE a.subject = ? AND a.org = ? AND i.org IN ('', a.org) ORDER BY i.name", a.subject, a.org)
-		if err != nil {
-			return err
-		}
-		if err := forEach(unwanted, func(name string) error { return a.revoke(ctx, name) }); err != nil {
-			return err
 		}
 		missing := slices.DeleteFunc(slices.Clone(items), func(name string) bool { return kept[name] })
-		return forEach(missing, func(name string) error { return a.assign(ctx, name, sql.NullInt64{}) })
+		return forEach(missing, func(name string) error { return a.assign(ctx, name, time.Time{}) })
 	})
 }
 
@@ -72,8 +65,6 @@ type assignee struct {
 	edit
 	subject string
 }
-
-const oneAssignment = " WHERE subject = ? AND org = ? AND item_id = ?"
 
 func changeAssignments(ctx context.Context, user *perms.User, to perms.Subject, mustExist bool, work func(assignee) error) error {
 	return administer(ctx, user, func(e edit) error {
@@ -95,76 +86,48 @@ func checkAssignee(subject perms.Subject) error {
 	return nil
 }
 
-func (e edit) checkExpiry(expires time.Time) error {
-	if !expires.IsZero() && expires.UnixMilli() <= e.Now {
-		return fault.Invalid("the expiry %s has passed", expires.Format(time.RFC3339))
-	}
-	return nil
-}
-
-func expiry(stored sql.NullInt64) int64 {
-	if !stored.Valid {
-		return snapshot.Never
-	}
-	return stored.Int64
-}
-
-func (a assignee) current(ctx context.Context, name string) (item storedItem, expires sql.NullInt64, assigned bool, err error) {
+// current returns an item, and its assignment to the subject if there is one.
+func (a assignee) current(ctx context.Context, name string) (item catalog.Item, stored *catalog.Assignment, err error) {
 	if item, err = a.find(ctx, name); err == nil {
-		assigned, err = a.Store.One(ctx, []any{&expires}, "SELECT expires_ms FROM rowperm_assignments"+oneAssignment, a.subject, a.org, item.id)
+		stored, err = a.Store.Assignment(ctx, a.of(item, time.Time{}))
 	}
-	return item, expires, assigned, err
+	return item, stored, err
 }
 
-func (a assignee) assign(ctx context.Context, name string, after sql.NullInt64) error {
-	item, before, assigned, err := a.current(ctx, name)
-	if err != nil || assigned && expiry(before) == expiry(after) {
+func (a assignee) of(item catalog.Item, until time.Time) catalog.Assignment {
+	return catalog.Assignment{Subject: a.subject, Org: a.org, ItemID: item.ID, ItemName: item.Name, Until: until}
+}
+
+func (a assignee) assign(ctx context.Context, name string, until time.Time) error {
+	item, before, err := a.current(ctx, name)
+	if err != nil || before != nil && catalog.Expiry(before.Until) == catalog.Expiry(until) {
 		return err
 	}
-	if assigned && expiry(after) < expiry(before) {
-		err = a.MayTakeAway(ctx, item.id)
+	if before != nil && catalog.Expiry(until) < catalog.Expiry(before.Until) {
+		err = a.giver.MayTakeAway(ctx, item.ID)
 	} else if err = refuseDeleted(item); err == nil {
-		err = a.MayGive(ctx, item.id, expiry(after))
+		err = a.giver.MayGive(ctx, item.ID, catalog.Expiry(until))
 	}
 	if err != nil {
 		return err
 	}
-	entry := store.Entry{Operation: "item.assign", Org: a.org, Target: a.subject, After: assignmentState(name, after)}
-	write := "INSERT INTO rowperm_assignments (expires_ms, subject, org, item_id) VALUES (?, ?, ?, ?)"
-	if assigned {
-		entry.Before, write = assignmentState(name, before), "UPDATE rowperm_assignments SET expires_ms = ?"+oneAssignment
-	}
-	if _, err := a.Store.Exec(ctx, write, after, a.subject, a.org, item.id); err != nil {
-		return err
-	}
-	return a.Audit(ctx, entry)
+	return a.Store.PutAssignment(ctx, before, a.of(item, until))
 }
 
 func (a assignee) revoke(ctx context.Context, name string) error {
-	item, before, assigned, err := a.current(ctx, name)
+	item, before, err := a.current(ctx, name)
 	if err != nil {
 		return err
 	}
-	if !assigned {
+	if before == nil {
 		return fault.New(rowperm.ErrNotFound, "", "%q is not assigned directly to %q %s", name, a.subject, place(a.org))
 	}
-	if expiry(before) > a.Now {
-		if err := a.MayTakeAway(ctx, item.id); err != nil {
+	if catalog.Expiry(before.Until) > a.Now {
+		if err := a.giver.MayTakeAway(ctx, item.ID); err != nil {
 			return err
 		}
 	}
-	if _, err := a.Store.Exec(ctx, "DELETE FROM rowperm_assignments"+oneAssignment, a.subject, a.org, item.id); err != nil {
-		return err
-	}
-	return a.Audit(ctx, store.Entry{Operation: "item.revoke", Org: a.org, Target: a.subject, Before: assignmentState(name, before)})
-}
-
-func assignmentState(item string, expires sql.NullInt64) map[string]string {
-	state := map[string]string{"item": item}
-	if expires.Valid {
-		state["until"] = store.Time(expires).Format(time.RFC3339)
-	}
-	return state
+	return a.Store.RemoveAssignments(ctx, *before)
 }
 
 func place(org string) string {

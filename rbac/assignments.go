@@ -2,14 +2,13 @@ package rbac
 
 import (
 	"context"
-	"database/sql"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -35,37 +34,24 @@ func Assignments(ctx context.Context, user *perms.User, page perms.Page, to ...p
 	}
 	// No item's name holds a control character.
 	afterItem, afterSubject, _ := strings.Cut(page.After, "\t")
-	where := "a.org = ? AND a.subject >= ? AND (a.subject > ? OR i.name > ?)"
-	args := []any{r.org, afterSubject, afterSubject, afterItem}
+	filter := store.AssignmentFilter{Scope: store.OwnedBy(r.org), InForceAt: r.Now, AfterSubject: afterSubject, AfterItem: afterItem, Limit: limit + 1}
 	if len(to) > 0 {
-		subjects, err := r.storedSubjects(to...)
-		if err != nil {
+		if filter.Subjects, err = r.storedSubjects(to...); err != nil {
 			return perms.Paged[Assignment]{}, err
 		}
-		where, args = where+" AND a.subject"+r.inList(catalog.Text), append(args, r.store.Dialect.List(subjects))
 	}
-	assignments, err := r.assignments(ctx, where+" ORDER BY a.subject, i.name LIMIT ?", append(args, limit+1)...)
-	return cutPage(assignments, limit, func(a Assignment) string { return a.Item + "\t" + a.To.String() }), err
+	stored, err := r.store.Assignments(ctx, filter)
+	return core.CutPage(stored, limit, func(a catalog.Assignment) (Assignment, string) { return assignmentOf(a), a.ItemName + "\t" + a.Subject }), err
 }
 
-// assignments reads those in force that count in the reader's organisation, and meet a condition.
-func (r reader) assignments(ctx context.Context, condition string, args ...any) ([]Assignment, error) {
-	return collect(ctx, r.store, func(scan store.Scan) (Assignment, error) {
-		var a Assignment
-		var subject string
-		var expires sql.NullInt64
-		err := scan(&subject, &a.Item, &a.Org, &expires)
-		a.To, a.Until = parseSubject(subject), store.Time(expires)
-		return a, err
-	}, "SELECT a.subject, i.name, a.org, a.expires_ms FROM rowperm_assignments a JOIN rowperm_items i ON i.id = a.item_id"+
-		" WHERE a.org IN ('', ?) AND i.org IN ('', ?) AND "+inForce+" AND "+condition, append([]any{r.org, r.org, r.Now}, args...)...)
+// assignmentOf returns a stored assignment as callers see it.
+func assignmentOf(a catalog.Assignment) Assignment {
+	return Assignment{parseSubject(a.Subject), a.ItemName, a.Org, a.Until}
 }
 
-func (r reader) inList(kind catalog.Kind) string {
-	return dialect.Fill(r.store.Dialect.InList[kind], "?")
-}
-
-func (r reader) storedSubjects(subjects ...perms.Subject) (stored []string, err error) {
+// storedSubjects never returns a nil list, which a filter would take for every subject.
+func (r reader) storedSubjects(subjects ...perms.Subject) ([]string, error) {
+	stored := []string{}
 	for _, subject := range subjects {
 		if err := checkAssignee(subject); err != nil {
 			return nil, err

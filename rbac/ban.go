@@ -1,12 +1,13 @@
 package rbac
 
 import (
+	"cmp"
 	"context"
-	"database/sql"
 	"strings"
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
@@ -32,26 +33,10 @@ func Ban(ctx context.Context, user *perms.User, id any, until time.Time, reason 
 		if err != nil {
 			return err
 		}
-		if err := checkText(banned, "reason", reason); err != nil {
+		if err := catalog.CheckExpiry(until, e.Now); err != nil {
 			return err
 		}
-		if err := e.checkExpiry(until); err != nil {
-			return err
-		}
-		after := BanRecord{banned, e.org, store.Time(store.Millis(until)), reason}
-		entry := store.Entry{Operation: "ban", Org: e.org, Target: catalog.UserSubject(banned), After: after}
-		write := "INSERT INTO rowperm_bans (expires_ms, reason, user_id, org) VALUES (?, ?, ?, ?)"
-		earlier, err := selectBans(ctx, e.Store, oneBan, banned, e.org)
-		if err != nil {
-			return err
-		}
-		if len(earlier) > 0 {
-			entry.Before, write = earlier[0], "UPDATE rowperm_bans SET expires_ms = ?, reason = ? "+oneBan
-		}
-		if _, err := e.Store.Exec(ctx, write, store.Millis(until), reason, banned, e.org); err != nil {
-			return err
-		}
-		return e.Audit(ctx, entry)
+		return e.Store.PutBan(ctx, catalog.Ban{User: banned, Org: e.org, Until: until, Reason: reason})
 	})
 }
 
@@ -62,17 +47,11 @@ func Unban(ctx context.Context, user *perms.User, id any) error {
 		if err != nil {
 			return err
 		}
-		earlier, err := selectBans(ctx, e.Store, oneBan, banned, e.org)
-		if err != nil {
-			return err
+		ban, err := e.Store.Ban(ctx, banned, e.org)
+		if ban == nil {
+			return cmp.Or(err, fault.New(rowperm.ErrNotFound, "", "user %q has no ban %s", banned, place(e.org)))
 		}
-		if len(earlier) == 0 {
-			return fault.New(rowperm.ErrNotFound, "", "user %q has no ban %s", banned, place(e.org))
-		}
-		if _, err := e.Store.Exec(ctx, "DELETE FROM rowperm_bans "+oneBan, banned, e.org); err != nil {
-			return err
-		}
-		return e.Audit(ctx, store.Entry{Operation: "unban", Org: e.org, Target: catalog.UserSubject(banned), Before: earlier[0]})
+		return e.Store.RemoveBan(ctx, *ban)
 	})
 }
 
@@ -84,23 +63,10 @@ func Bans(ctx context.Context, user *perms.User, page perms.Page) (perms.Paged[B
 	}
 	// No organisation's name holds a control character.
 	afterOrg, afterUser, _ := strings.Cut(page.After, "\t")
-	where := "WHERE " + inForce + " AND (user_id > ? OR user_id = ? AND org > ?)"
-	args := []any{r.Now, afterUser, afterUser, afterOrg}
-	if r.org != "" || !r.User.IsRoot() {
-		where, args = where+" AND org = ?", append(args, r.org)
+	scope := store.OwnedBy(r.org)
+	if r.org == "" && r.User.IsRoot() {
+		scope = store.AllOrgs
 	}
-	bans, err := selectBans(ctx, r.store, where+" ORDER BY user_id, org LIMIT ?", append(args, limit+1)...)
-	return cutPage(bans, limit, func(ban BanRecord) string { return ban.Org + "\t" + ban.User }), err
-}
-
-const oneBan = "WHERE user_id = ? AND org = ?"
-
-func selectBans(ctx context.Context, s store.Store, tail string, args ...any) ([]BanRecord, error) {
-	return collect(ctx, s, func(scan store.Scan) (BanRecord, error) {
-		var ban BanRecord
-		var until sql.NullInt64
-		err := scan(&ban.User, &ban.Org, &until, &ban.Reason)
-		ban.Until = store.Time(until)
-		return ban, err
-	}, "SELECT user_id, org, expires_ms, reason FROM rowperm_bans "+tail, args...)
+	bans, err := r.store.Bans(ctx, scope, r.Now, catalog.Ban{User: afterUser, Org: afterOrg}, limit+1)
+	return core.CutPage(bans, limit, func(b catalog.Ban) (BanRecord, string) { return BanRecord(b), b.Org + "\t" + b.User }), err
 }

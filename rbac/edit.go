@@ -5,13 +5,17 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/delegation"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
 
 // edit is a change in progress, under the policy lock.
 type edit struct {
 	core.Change
+	giver delegation.Giver
 	// org is the organisation that the user was loaded for, or empty.
 	org string
 }
@@ -23,7 +27,7 @@ func administer(ctx context.Context, user *perms.User, work func(e edit) error) 
 		if c.Banned() && !c.User.IsRoot() {
 			return fault.New(rowperm.ErrForbidden, "", "a banned user cannot administer")
 		}
-		return work(edit{c, c.User.Org()})
+		return work(edit{c, delegation.By(c.Access), c.User.Org()})
 	})
 }
 
@@ -33,16 +37,16 @@ func asRoot(ctx context.Context, user *perms.User, what string, work func(e edit
 		if err := c.MustBeRoot(what); err != nil {
 			return err
 		}
-		return work(edit{c, c.User.Org()})
+		return work(edit{c, delegation.By(c.Access), c.User.Org()})
 	})
 }
 
-func (e edit) find(ctx context.Context, name string) (storedItem, error) {
-	return findItem(ctx, e.Store, e.org, name)
+func (e edit) find(ctx context.Context, name string) (catalog.Item, error) {
+	return e.Store.Item(ctx, store.VisibleIn(e.org), name)
 }
 
 // findEditable is find for an item that is about to change.
-func (e edit) findEditable(ctx context.Context, name string) (storedItem, error) {
+func (e edit) findEditable(ctx context.Context, name string) (catalog.Item, error) {
 	item, err := e.find(ctx, name)
 	if err == nil && !e.Administers(item.Org) {
 		err = fault.New(rowperm.ErrForbidden, name, "it is shared, so an organisation's administrator cannot change it")
@@ -50,7 +54,7 @@ func (e edit) findEditable(ctx context.Context, name string) (storedItem, error)
 	return item, err
 }
 
-func refuseDeleted(item storedItem) error {
+func refuseDeleted(item catalog.Item) error {
 	if item.Deleted {
 		return fault.New(rowperm.ErrConflict, item.Name, "it is deleted: restore it first")
 	}

@@ -3,12 +3,10 @@ package rbac
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -22,8 +20,7 @@ type Graph struct {
 	// Grants are the table-wide grants to the items that are in force.
 	Grants []perms.ACLEntry
 
-	byName map[string]storedItem
-	names  map[int64]string
+	byName map[string]*catalog.Item
 }
 
 // LoadGraph reads all that a matrix of roles needs, in one statement.
@@ -39,7 +36,7 @@ func LoadGraph(ctx context.Context, user *perms.User) (*Graph, error) {
 // on a shortest path. It leaves out what is disabled or deleted, and what is reachable only through that.
 func (g *Graph) Inherited(name string) map[string]string {
 	parents := map[string]string{}
-	for _, step := range g.walk(g.Includes, []string{name}, func(Item) bool { return true }) {
+	for _, step := range g.walk(g.Includes, []string{name}, func(*catalog.Item) bool { return true }) {
 		if step.from != "" {
 			parents[step.name] = step.from
 		}
@@ -51,11 +48,11 @@ func (g *Graph) Inherited(name string) map[string]string {
 type step struct{ name, from, start string }
 
 // walk goes breadth first along links, through the items that are on and pass.
-func (g *Graph) walk(links map[string][]string, starts []string, passes func(Item) bool) []step {
+func (g *Graph) walk(links map[string][]string, starts []string, passes func(*catalog.Item) bool) []step {
 	var steps []step
 	seen := map[string]bool{}
 	visit := func(s step) {
-		if item, known := g.byName[s.name]; known && !seen[s.name] && !item.off() && passes(item.Item) {
+		if item, known := g.byName[s.name]; known && !seen[s.name] && !item.Off() && passes(item) {
 			seen[s.name], steps = true, append(steps, s)
 		}
 	}
@@ -70,77 +67,34 @@ func (g *Graph) walk(links map[string][]string, starts []string, passes func(Ite
 	return steps
 }
 
-// The sections of graphQuery. Links and grants borrow the columns of an item.
-const (
-	itemSection = iota
-	linkSection
-	grantSection
-)
-
-func graphQuery(d *dialect.Dialect) string {
-	return "SELECT " + itemColumns + ", 0, " + d.NullInt + " FROM rowperm_items WHERE org IN ('', ?)" +
-		" UNION ALL SELECT parent_id, '', '', '', '', '', '', '', '', '', 0, 0, 0, 0, 1, child_id" +
-		" FROM rowperm_includes JOIN rowperm_items ON id = parent_id WHERE org IN ('', ?)" +
-		" UNION ALL SELECT 0, g.org, g.subject, a.kind, '', '', '', '', g.table_name, g.action," +
-		" CASE WHEN g.effect = 'allow' THEN 0 ELSE 1 END, 0, 0, 0, 2, g.expires_ms" +
-		" FROM rowperm_table_grants g JOIN rowperm_actions a ON a.table_name = g.table_name AND a.name = g.action" +
-		" WHERE g.org IN ('', ?) AND g.subject >= 'role:' AND g.subject < 'role;' AND " + inForce
-}
-
 func (r reader) graph(ctx context.Context) (*Graph, error) {
-	g := &Graph{Includes: map[string][]string{}, byName: map[string]storedItem{}, names: map[int64]string{}}
-	var links [][2]int64
-	err := r.store.Each(ctx, func(scan store.Scan) error {
-		var section int64
-		var number sql.NullInt64
-		row, err := scanItem(scan, &section, &number)
-		switch section {
-		case itemSection:
-			g.Items, g.byName[row.Name], g.names[row.id] = append(g.Items, row.Item), row, row.Name
-		case linkSection:
-			links = append(links, [2]int64{row.id, number.Int64})
-		case grantSection:
-			g.Grants = append(g.Grants, borrowedGrant(row.Item, number))
-		}
-		return err
-	}, graphQuery(r.store.Dialect), r.org, r.org, r.org, r.Now)
+	h, err := r.store.Hierarchy(ctx, store.VisibleIn(r.org))
 	if err != nil {
 		return nil, err
 	}
-	g.settle(links)
-	return g, nil
-}
-
-func borrowedGrant(row Item, expires sql.NullInt64) perms.ACLEntry {
-	subject, kind, table, action, deny := row.Name, row.Kind, row.Rule, row.ValuePrefix, row.Default
-	on := perms.EveryRow(table)
-	if kind == "table" {
-		on = perms.Table(table)
+	g := &Graph{Includes: map[string][]string{}, byName: map[string]*catalog.Item{}}
+	for _, item := range h.Items {
+		g.Items, g.byName[item.Name] = append(g.Items, itemOf(*item)), item
 	}
-	return perms.ACLEntry{Privilege: perms.Privilege{To: perms.ToRole(subject), Action: action, On: on, Deny: deny, Until: store.Time(expires)}, Org: row.Org}
-}
-
-// settle turns IDs into names, and sorts.
-func (g *Graph) settle(links [][2]int64) {
 	slices.SortFunc(g.Items, func(a, b Item) int { return strings.Compare(a.Name, b.Name) })
-	for _, link := range links {
-		if parent, child := g.names[link[0]], g.names[link[1]]; child != "" {
-			g.Includes[parent] = append(g.Includes[parent], child)
-		}
+	for _, link := range h.Includes {
+		g.Includes[link.Parent.Name] = append(g.Includes[link.Parent.Name], link.Child.Name)
 	}
 	for _, children := range g.Includes {
 		slices.Sort(children)
 	}
-	bySubject := make(map[string]string, len(g.names))
-	for id, name := range g.names {
-		bySubject[catalog.RoleSubject(id)] = name
+	for _, grant := range h.Grants {
+		p := perms.Privilege{
+			To: perms.ToRole(h.BySubject[grant.Subject].Name), Action: grant.Action, On: target(grant.Table, grant.OnTable),
+			Deny: grant.Effect != catalog.Allow, Until: grant.Until,
+		}
+		if catalog.Expiry(grant.Until) > r.Now {
+			g.Grants = append(g.Grants, perms.ACLEntry{Privilege: p, Org: grant.Org})
+		}
 	}
-	for i := range g.Grants {
-		g.Grants[i].To.Name = bySubject[g.Grants[i].To.Name]
-	}
-	g.Grants = slices.DeleteFunc(g.Grants, func(grant perms.ACLEntry) bool { return grant.To.Name == "" })
 	slices.SortFunc(g.Grants, func(a, b perms.ACLEntry) int {
 		return cmp.Or(strings.Compare(a.To.Name, b.To.Name), strings.Compare(a.On.Table, b.On.Table), strings.Compare(a.Action, b.Action),
 			strings.Compare(a.Org, b.Org), cmp.Compare(store.Flag(a.Deny), store.Flag(b.Deny)))
 	})
+	return g, nil
 }

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -41,8 +41,8 @@ func Holders(ctx context.Context, user *perms.User, item string, page perms.Page
 		return perms.Paged[Holder]{}, fault.New(rowperm.ErrUnknownItem, item, "")
 	}
 	s := &holderSearch{reader: r, after: page.After, limit: limit + 1, found: map[string]Holder{}, groups: map[rowperm.Group]Assignment{}}
-	s.climb(g, item)
-	for _, find := range []func(context.Context) error{s.findGroups, s.findUsers, s.findMembers, s.findMaskMembers} {
+	s.rankAncestors(g, item)
+	for _, find := range []func(context.Context) error{s.findAssignees, s.findMembers, s.findMaskMembers} {
 		if err := find(ctx); err != nil {
 			return perms.Paged[Holder]{}, err
 		}
@@ -51,7 +51,7 @@ func Holders(ctx context.Context, user *perms.User, item string, page perms.Page
 	for _, subject := range slices.Sorted(maps.Keys(s.found)) {
 		holders = append(holders, s.found[subject])
 	}
-	return cutPage(holders, limit, func(h Holder) string { return h.Subject.String() }), nil
+	return core.CutPage(holders, limit, func(h Holder) (Holder, string) { return h, h.Subject.String() }), nil
 }
 
 // holderSearch takes a page from each source of holders. The first page of their union is the answer.
@@ -69,23 +69,23 @@ type holderSearch struct {
 	found  map[string]Holder
 }
 
-func (s *holderSearch) climb(g *Graph, name string) {
+func (s *holderSearch) rankAncestors(g *Graph, name string) {
 	parents := map[string][]string{}
 	for _, item := range g.Items {
 		for _, child := range g.Includes[item.Name] {
 			parents[child] = append(parents[child], item.Name)
 		}
 	}
-	plain := g.walk(parents, []string{name}, func(item Item) bool { return item.Rule == "" })
+	plain := g.walk(parents, []string{name}, func(item *catalog.Item) bool { return item.Rule == "" })
 	s.rank, s.plain = map[string]int{}, len(plain)
-	for _, step := range append(plain, g.walk(parents, []string{name}, func(Item) bool { return true })...) {
+	for _, step := range append(plain, g.walk(parents, []string{name}, func(*catalog.Item) bool { return true })...) {
 		if _, ranked := s.rank[step.name]; ranked {
 			continue
 		}
 		item := g.byName[step.name]
-		s.rank[step.name], s.ids = len(s.ids), append(s.ids, item.id)
+		s.rank[step.name], s.ids = len(s.ids), append(s.ids, item.ID)
 		if item.Default {
-			s.offer(perms.ToOther(), defaultAssignment(item.Item))
+			s.offer(perms.ToOther(), defaultAssignment(itemOf(*item)))
 		}
 	}
 }
@@ -98,25 +98,33 @@ func (s *holderSearch) offer(subject perms.Subject, through Assignment) {
 	}
 }
 
-// assigned is the condition for an assignment of the item or an ancestor that the reader may see.
-func (s *holderSearch) assigned(more string, args ...any) (string, []any) {
-	condition := "a.org IN ('', ?)"
+// scope is what the reader may see of assignments and groups.
+func (s *holderSearch) scope() store.Scope {
 	if s.confined() {
-		condition = "a.org = ?"
+		return store.OwnedBy(s.org)
 	}
-	return condition + " AND a.item_id" + s.inList(catalog.Int) + " AND " + more, append([]any{s.org, s.store.Dialect.IntList(s.ids)}, args...)
+	return store.VisibleIn(s.org)
 }
 
-func (s *holderSearch) findGroups(ctx context.Context) error {
-	condition, args := s.assigned("a.subject >= 'group:' AND a.subject < 'group;' ORDER BY a.org DESC")
-	assignments, err := s.assignments(ctx, condition, args...)
-	for _, a := range assignments {
-		if known, ok := s.groups[a.To.Group]; !ok || s.rank[a.Item] < s.rank[known.Item] {
-			s.groups[a.To.Group] = a
+// findAssignees offers every group, and a page of users, that the item or an ancestor is assigned to.
+func (s *holderSearch) findAssignees(ctx context.Context) error {
+	for _, filter := range []store.AssignmentFilter{
+		{Prefix: catalog.GroupPrefix}, {AfterSubject: catalog.UserSubject(s.afterUser()), SubjectLimit: s.limit},
+	} {
+		filter.Scope, filter.Items, filter.InForceAt = s.scope(), append([]int64{}, s.ids...), s.Now
+		assignments, err := s.store.Assignments(ctx, filter)
+		if err != nil {
+			return err
 		}
-		s.offer(a.To, a)
+		for _, stored := range assignments {
+			a := assignmentOf(stored)
+			if known, ok := s.groups[a.To.Group]; a.To.Kind == perms.SubjectGroup && (!ok || s.rank[a.Item] < s.rank[known.Item]) {
+				s.groups[a.To.Group] = a
+			}
+			s.offer(a.To, a)
+		}
 	}
-	return err
+	return nil
 }
 
 // afterUser is the ID after which the page's users begin.
@@ -125,21 +133,6 @@ func (s *holderSearch) afterUser() string {
 		return id
 	}
 	return ""
-}
-
-func (s *holderSearch) findUsers(ctx context.Context) error {
-	after := catalog.UserSubject(s.afterUser())
-	condition, args := s.assigned(inForce+" AND a.subject > ? ORDER BY 1 LIMIT ?", s.Now, after, s.limit)
-	subjects, err := store.Column[string](ctx, s.store, "SELECT DISTINCT a.subject FROM rowperm_assignments a WHERE "+condition, args...)
-	if err != nil || len(subjects) == 0 {
-		return err
-	}
-	condition, args = s.assigned("a.subject > ? AND a.subject <= ? ORDER BY a.org DESC", after, subjects[len(subjects)-1])
-	assignments, err := s.assignments(ctx, condition, args...)
-	for _, a := range assignments {
-		s.offer(a.To, a)
-	}
-	return err
 }
 
 func (s *holderSearch) findMembers(ctx context.Context) error {
@@ -152,17 +145,11 @@ func (s *holderSearch) findMembers(ctx context.Context) error {
 	if len(stored) == 0 {
 		return nil
 	}
-	scope := "org IN ('', ?)"
-	if s.confined() {
-		scope = "org = ?"
+	members, err := s.store.Members(ctx, s.scope(), stored, s.afterUser(), s.limit)
+	for _, member := range members {
+		s.offerMember(member.User, member.Group)
 	}
-	from := " FROM rowperm_members JOIN rowperm_groups ON id = group_id WHERE " + scope + " AND group_id" + s.inList(catalog.Int) + " AND user_id > ?"
-	args := []any{s.org, s.store.Dialect.IntList(stored), s.afterUser()}
-	ids, err := store.Column[string](ctx, s.store, "SELECT DISTINCT user_id"+from+" ORDER BY 1 LIMIT ?", append(args, s.limit)...)
-	if err != nil || len(ids) == 0 {
-		return err
-	}
-	return s.store.Each(ctx, s.offerMember, "SELECT user_id, group_id"+from+" AND user_id <= ? ORDER BY group_id", append(args, ids[len(ids)-1])...)
+	return err
 }
 
 func (s *holderSearch) findMaskMembers(ctx context.Context) error {
@@ -172,24 +159,22 @@ func (s *holderSearch) findMaskMembers(ctx context.Context) error {
 			mask |= group
 		}
 	}
-	users, d := s.User.Policy().Shared.Users, s.store.Dialect
+	users := s.User.Policy().Shared.Users
 	if mask == 0 || users == nil || users.Memberships == "" || s.confined() {
 		return nil
 	}
-	id, memberships := dialect.Fill(d.ExactOf, d.Quote(users.Key.Name)), d.Quote(users.Memberships)
-	return s.store.Each(ctx, s.offerMember, "SELECT "+id+", "+memberships+" FROM "+users.SQL+" WHERE "+memberships+" & "+
-		dialect.Fill(d.Casts[catalog.Int], "?")+" <> 0 AND "+id+" > ? ORDER BY 1 LIMIT ?", int64(mask), s.afterUser(), s.limit)
+	people, err := s.store.People(ctx, users, store.PeopleFilter{Mask: mask, After: s.afterUser(), AsText: true, Limit: s.limit})
+	for _, person := range people {
+		s.offerMember(person.ID, person.Memberships)
+	}
+	return err
 }
 
-// offerMember reads a user's ID, and a stored group or a set of mask groups that they are in.
-func (s *holderSearch) offerMember(scan store.Scan) error {
-	var id string
-	var groups int64
-	err := scan(&id, &groups)
-	for _, group := range rowperm.Group(groups).Split() {
+// offerMember offers a user through a stored group, or through a set of mask groups, that they are in.
+func (s *holderSearch) offerMember(id string, groups rowperm.Group) {
+	for _, group := range groups.Split() {
 		if through, ok := s.groups[group]; ok {
 			s.offer(perms.ToUser(id), through)
 		}
 	}
-	return err
 }

@@ -1,12 +1,14 @@
 package rbac
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -49,10 +51,17 @@ func Holdings(ctx context.Context, user *perms.User, of perms.Subject) ([]Holdin
 	if err != nil {
 		return nil, err
 	}
-	// In this order a user's own assignment comes before a group's, and an organisation's before a shared one.
-	sources, err := r.assignments(ctx, "a.subject"+r.inList(catalog.Text)+" ORDER BY a.subject DESC, a.org DESC, i.name", r.store.Dialect.List(subjects))
+	stored, err := r.store.Assignments(ctx, store.AssignmentFilter{Scope: store.VisibleIn(r.org), Subjects: append([]string{}, subjects...), InForceAt: r.Now})
 	if err != nil {
 		return nil, err
+	}
+	// In this order a user's own assignment comes before a group's, and an organisation's before a shared one.
+	slices.SortStableFunc(stored, func(a, b catalog.Assignment) int {
+		return cmp.Or(cmp.Compare(b.Subject, a.Subject), cmp.Compare(b.Org, a.Org))
+	})
+	var sources []Assignment
+	for _, a := range stored {
+		sources = append(sources, assignmentOf(a))
 	}
 	for _, name := range outside {
 		sources = append(sources, Assignment{Item: name, Org: r.org})
@@ -82,11 +91,7 @@ func (r reader) sourcesOf(ctx context.Context, id string, self bool) (subjects, 
 			return nil, nil, nil
 		}
 	}
-	subjects = []string{catalog.UserSubject(holder.ID())}
-	for _, group := range holder.Groups() {
-		subjects = append(subjects, catalog.GroupSubject(group))
-	}
-	return subjects, holder.OutsideRoles(), nil
+	return holder.Subjects(), holder.Outside().Roles, nil
 }
 
 // holdings follows the graph down from the sources, of which the earlier are preferred.
@@ -101,10 +106,10 @@ func (g *Graph) holdings(sources []Assignment) []Holding {
 	var holdings []Holding
 	listed := map[string]bool{}
 	for _, conditional := range []bool{false, true} {
-		for _, step := range g.walk(g.Includes, starts, func(item Item) bool { return conditional || item.Rule == "" }) {
+		for _, step := range g.walk(g.Includes, starts, func(item *catalog.Item) bool { return conditional || item.Rule == "" }) {
 			if !listed[step.name] {
 				listed[step.name] = true
-				holdings = append(holdings, Holding{g.byName[step.name].Item, through[step.start], step.from, conditional})
+				holdings = append(holdings, Holding{itemOf(*g.byName[step.name]), through[step.start], step.from, conditional})
 			}
 		}
 	}

@@ -1,12 +1,12 @@
 package rbac
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/snapshot"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -21,7 +21,7 @@ func Exclude(ctx context.Context, user *perms.User, parent string, children ...s
 	return changeLinks(ctx, user, parent, children, edit.exclude)
 }
 
-type linkChange func(e edit, ctx context.Context, parent, child storedItem) error
+type linkChange func(e edit, ctx context.Context, link catalog.Include) error
 
 func changeLinks(ctx context.Context, user *perms.User, parentName string, children []string, change linkChange) error {
 	return administer(ctx, user, func(e edit) error {
@@ -34,48 +34,36 @@ func changeLinks(ctx context.Context, user *perms.User, parentName string, child
 			if err != nil {
 				return err
 			}
-			return change(e, ctx, parent, child)
+			return change(e, ctx, catalog.Include{Parent: &parent, Child: &child})
 		})
 	})
 }
 
-func (e edit) include(ctx context.Context, parent, child storedItem) error {
-	switch {
-	case parent.Kind == KindPermission && child.Kind == KindRole:
-		return fault.New(rowperm.ErrInvalid, parent.Name, "a permission cannot include the role %q", child.Name)
-	case parent.Org == "" && child.Org != "":
-		return fault.New(rowperm.ErrInvalid, parent.Name, "it is shared, so it cannot include %q, which belongs to an organisation", child.Name)
-	}
-	if linked, err := exists(ctx, e.Store, "rowperm_includes WHERE parent_id = ? AND child_id = ?", parent.id, child.id); linked || err != nil {
+func (e edit) include(ctx context.Context, link catalog.Include) error {
+	if err := link.Check(); err != nil {
 		return err
 	}
-	if err := forEach([]storedItem{parent, child}, refuseDeleted); err != nil {
+	if linked, err := e.Store.HasInclude(ctx, link); linked || err != nil {
 		return err
 	}
-	if err := e.MayGive(ctx, child.id, snapshot.Never); err != nil {
+	if err := cmp.Or(refuseDeleted(*link.Parent), refuseDeleted(*link.Child)); err != nil {
 		return err
 	}
-	if err := e.refuseCycle(ctx, parent, child); err != nil {
+	if err := e.giver.MayGive(ctx, link.Child.ID, catalog.Never); err != nil {
 		return err
 	}
-	if _, err := e.Store.Exec(ctx, "INSERT INTO rowperm_includes (parent_id, child_id) VALUES (?, ?)", parent.id, child.id); err != nil {
+	if err := e.Store.RefuseCycle(ctx, link); err != nil {
 		return err
 	}
-	return e.Audit(ctx, store.Entry{Operation: "item.include", Org: parent.Org, Target: parent.Name, After: linkState(child)})
+	return e.Store.AddIncludes(ctx, link)
 }
 
-func (e edit) exclude(ctx context.Context, parent, child storedItem) error {
-	removed, err := e.Store.Exec(ctx, "DELETE FROM rowperm_includes WHERE parent_id = ? AND child_id = ?", parent.id, child.id)
-	if err != nil {
+func (e edit) exclude(ctx context.Context, link catalog.Include) error {
+	if linked, err := e.Store.HasInclude(ctx, link); !linked {
+		return cmp.Or(err, fault.New(rowperm.ErrNotFound, "", "%q does not include %q directly", link.Parent.Name, link.Child.Name))
+	}
+	if err := e.giver.MayTakeAway(ctx, link.Child.ID); err != nil {
 		return err
 	}
-	if removed == 0 {
-		return fault.New(rowperm.ErrNotFound, "", "%q does not include %q directly", parent.Name, child.Name)
-	}
-	if err := e.MayTakeAway(ctx, child.id); err != nil {
-		return err
-	}
-	return e.Audit(ctx, store.Entry{Operation: "item.exclude", Org: parent.Org, Target: parent.Name, Before: linkState(child)})
+	return e.Store.RemoveIncludes(ctx, link)
 }
-
-func linkState(child storedItem) map[string]string { return map[string]string{"includes": child.Name} }

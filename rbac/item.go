@@ -1,20 +1,10 @@
 package rbac
 
-import (
-	"strings"
-	"unicode/utf8"
-
-	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/fault"
-)
+import "github.com/rowperm/rowperm/internal/model/catalog"
 
 // Admin is the built-in permission that makes its holder the administrator of
 // the organisation in which they hold it. It cannot be renamed or purged.
 const Admin = catalog.AdminPermission
-
-// maxText bounds labels, descriptions, free data and the like, in bytes.
-const maxText = 64 << 10
 
 // Kind tells roles from permissions.
 type Kind string
@@ -56,38 +46,14 @@ func Role(name string) Item { return Item{Name: name, Kind: KindRole} }
 // Permission returns a permission with only a name.
 func Permission(name string) Item { return Item{Name: name, Kind: KindPermission} }
 
-func (i Item) off() bool { return i.Disabled || i.Deleted }
-
-func (i Item) check() error {
-	if i.Kind != KindRole && i.Kind != KindPermission {
-		return fault.New(rowperm.ErrInvalid, i.Name, "its kind must be %q or %q, not %q", KindRole, KindPermission, i.Kind)
+// record returns the item as it is stored, with the ID and the organisation of a stored one.
+func (i Item) record(id int64, org string) catalog.Item {
+	return catalog.Item{
+		ID: id, Org: org, Name: i.Name, Kind: catalog.ItemKind(i.Kind), Label: i.Label, Description: i.Description, Category: i.Category, Data: i.Data,
+		Rule: i.Rule, ValuePrefix: i.ValuePrefix, Default: i.Default, BanSensitive: i.BanSensitive, Disabled: i.Disabled, Deleted: i.Deleted,
 	}
-	if err := catalog.CheckName(string(i.Kind), i.Name); err != nil {
-		return err
-	}
-	if i.BanSensitive && i.Kind == KindRole {
-		return fault.New(rowperm.ErrInvalid, i.Name, "only a permission can be ban-sensitive")
-	}
-	if value, ok := strings.CutPrefix(i.Name, i.ValuePrefix); !ok || value == "" {
-		return fault.New(rowperm.ErrInvalid, i.Name, "the name must be its value prefix %q followed by a value", i.ValuePrefix)
-	}
-	for _, field := range [][2]string{
-		{"label", i.Label}, {"description", i.Description}, {"category", i.Category}, {"data", i.Data}, {"value prefix", i.ValuePrefix},
-	} {
-		if err := checkText(i.Name, field[0], field[1]); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
-// checkText refuses what one of the databases could not store.
-func checkText(owner, field, text string) error {
-	switch {
-	case len(text) > maxText:
-		return fault.New(rowperm.ErrLimit, owner, "the %s has at most %d bytes", field, maxText)
-	case !utf8.ValidString(text) || strings.ContainsRune(text, 0):
-		return fault.New(rowperm.ErrInvalid, owner, "the %s must be valid UTF-8 without NUL", field)
-	}
-	return nil
+func itemOf(i catalog.Item) Item {
+	return Item{i.Name, Kind(i.Kind), i.Label, i.Description, i.Category, i.Data, i.Rule, i.ValuePrefix, i.Default, i.BanSensitive, i.Disabled, i.Deleted, i.Org}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"strings"
 
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -14,8 +16,8 @@ func Get(ctx context.Context, user *perms.User, name string) (Item, error) {
 	if err != nil {
 		return Item{}, err
 	}
-	item, err := findItem(ctx, r.store, r.org, name)
-	return item.Item, err
+	item, err := r.store.Item(ctx, store.VisibleIn(r.org), name)
+	return itemOf(item), err
 }
 
 // Filter narrows [Items]. The zero value matches all that is not deleted.
@@ -44,19 +46,18 @@ func Items(ctx context.Context, user *perms.User, filter Filter, page perms.Page
 	const chunk = 1000
 	var items []Item
 	for after, more := page.After, true; more && len(items) <= limit; {
-		read, err := collect(ctx, r.store, func(scan store.Scan) (storedItem, error) { return scanItem(scan) },
-			"SELECT "+itemColumns+" FROM rowperm_items WHERE org IN ('', ?) AND name > ? ORDER BY name LIMIT ?", r.org, after, chunk)
+		read, err := r.store.Items(ctx, store.ItemFilter{Scope: store.VisibleIn(r.org), After: after, Limit: chunk})
 		if err != nil {
 			return perms.Paged[Item]{}, err
 		}
 		for _, item := range read {
-			if after = item.Name; filter.matches(item.Item) {
-				items = append(items, item.Item)
+			if after = item.Name; filter.matches(itemOf(item)) {
+				items = append(items, itemOf(item))
 			}
 		}
 		more = len(read) == chunk
 	}
-	return cutPage(items, limit, func(item Item) string { return item.Name }), nil
+	return core.CutPage(items, limit, func(item Item) (Item, string) { return item, item.Name }), nil
 }
 
 // Orgs lists organisations by name: all of them for root, and their own for an administrator.
@@ -65,15 +66,12 @@ func Orgs(ctx context.Context, user *perms.User, page perms.Page) (perms.Paged[O
 	if err != nil {
 		return perms.Paged[Org]{}, err
 	}
-	query, args := "SELECT name, label FROM rowperm_orgs WHERE name > ?", []any{page.After}
+	filter := store.OrgFilter{After: page.After, Limit: limit + 1}
 	if !r.User.IsRoot() {
-		query, args = query+" AND name = ?", append(args, r.org)
+		filter.Names = []string{r.org}
 	}
-	orgs, err := collect(ctx, r.store, func(scan store.Scan) (org Org, err error) {
-		err = scan(&org.Name, &org.Label)
-		return org, err
-	}, query+" ORDER BY name LIMIT ?", append(args, limit+1)...)
-	return cutPage(orgs, limit, func(org Org) string { return org.Name }), err
+	orgs, err := r.store.Orgs(ctx, filter)
+	return core.CutPage(orgs, limit, func(org catalog.Org) (Org, string) { return Org(org), org.Name }), err
 }
 
 // OrgUsers lists the IDs of those who have an assignment or a stored group in the
@@ -83,9 +81,6 @@ func OrgUsers(ctx context.Context, user *perms.User, page perms.Page) (perms.Pag
 	if err != nil {
 		return perms.Paged[string]{}, err
 	}
-	ids, err := store.Column[string](ctx, r.store,
-		"SELECT substr(subject, 6) AS user_id FROM rowperm_assignments WHERE subject > ? AND subject < 'user;' AND org = ? AND "+inForce+
-			" UNION SELECT user_id FROM rowperm_members JOIN rowperm_groups ON id = group_id WHERE user_id > ? AND org = ? ORDER BY 1 LIMIT ?",
-		"user:"+page.After, r.org, r.Now, page.After, r.org, limit+1)
-	return cutPage(ids, limit, func(id string) string { return id }), err
+	ids, err := r.store.OrgUsers(ctx, r.org, r.Now, page.After, limit+1)
+	return core.CutPage(ids, limit, core.ShowID), err
 }

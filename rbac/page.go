@@ -1,15 +1,11 @@
 package rbac
 
 import (
-	"context"
-
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
-
-// inForce tests an expiry against the time, which it takes as an argument.
-const inForce = "(expires_ms IS NULL OR expires_ms > ?)"
 
 // reader lists what root or an organisation's administrator may see.
 type reader struct {
@@ -38,7 +34,7 @@ func pagedReader(user *perms.User, page perms.Page) (r reader, limit int, err er
 	if limit, err = core.PageLimit(page.Limit); err != nil {
 		return r, 0, err
 	}
-	if err := checkText("", "page's position", page.After); err != nil {
+	if err := catalog.CheckText("", "page's position", page.After); err != nil {
 		return r, 0, err
 	}
 	r, err = readerFor(user)
@@ -47,24 +43,3 @@ func pagedReader(user *perms.User, page perms.Page) (r reader, limit int, err er
 
 // confined reports whether what was assigned outside the reader's organisation is none of their business.
 func (r reader) confined() bool { return r.org != "" && !r.User.IsRoot() }
-
-// cutPage takes entries that were read with one to spare, which tells whether another page follows.
-func cutPage[T any](entries []T, limit int, position func(T) string) perms.Paged[T] {
-	if len(entries) <= limit {
-		return perms.Paged[T]{Items: entries}
-	}
-	return perms.Paged[T]{Items: entries[:limit], Next: position(entries[limit-1])}
-}
-
-func collect[T any](ctx context.Context, s store.Store, read func(store.Scan) (T, error), query string, args ...any) ([]T, error) {
-	var entries []T
-	err := s.Each(ctx, func(scan store.Scan) error {
-		entry, err := read(scan)
-		entries = append(entries, entry)
-		return err
-	}, query, args...)
-	if err != nil {
-		return nil, err
-	}
-	return entries, nil
-}

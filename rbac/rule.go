@@ -55,24 +55,3 @@ func ColumnInValues(name, column, prefix string) Rule {
 func ParamIsUser(name, param string) Rule {
 	return Rule{Name: name, Kind: RuleParamIsUser, Param: param}
 }
-
-func (r Rule) definition() catalog.Rule {
-	return catalog.Rule{
-		Name: r.Name, Kind: catalog.RuleKind(r.Kind), Column: r.Column, Param: r.Param, Attribute: r.Attribute, Prefix: r.Prefix, SQL: r.SQL,
-	}
-}
-
-func (r Rule) check() error {
-	if err := catalog.CheckName("rule", r.Name); err != nil {
-		return err
-	}
-	for _, field := range [][2]string{
-		{"description", r.Description}, {"column", r.Column}, {"parameter", r.Param},
-		{"attribute", r.Attribute}, {"prefix", r.Prefix}, {"SQL", r.SQL},
-	} {
-		if err := checkText(r.Name, field[0], field[1]); err != nil {
-			return err
-		}
-	}
-	return r.definition().Check()
-}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"time"
+	"unicode/utf8"
 
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
@@ -23,10 +25,7 @@ type Entry struct {
 // Log appends to the audit log. Typed writes call it themselves; it is exported for changes to the
 // application's own tables. Stale names whose cached facts the change outdates, or is empty for nobody's.
 func (w Writer) Log(ctx context.Context, stale string, entries ...Entry) error {
-	if stale != "" {
-		w.batch.stale = append(w.batch.stale, stale)
-	}
-	if w.summarised {
+	if w.outdate(stale); w.summarised {
 		return nil
 	}
 	at, rows := w.author.Now().UnixMilli(), make([][]any, len(entries))
@@ -45,7 +44,50 @@ func (w Writer) Log(ctx context.Context, stale string, entries ...Entry) error {
 	return w.insert(ctx, "rowperm_audit (at_ms, actor, org, operation, table_name, target, state_before, state_after)", rows)
 }
 
-// Audit is Log for callers that have no Writer yet.
-func (s Store) Audit(ctx context.Context, actor string, at time.Time, entry Entry) error {
-	return Writer{Store: s, author: Author{Name: actor, Now: func() time.Time { return at }}}.Log(ctx, "", entry)
+// AuditFilter selects entries; audit.Filter describes the fields.
+type AuditFilter struct {
+	Actor, Org, Table, Target, Operation string
+	Since, Until                         time.Time
+}
+
+// AuditPage says which part of the log a reader gets.
+type AuditPage struct {
+	Scope Scope
+	// SinceCreation leaves out the entries of an earlier organisation of the same name.
+	SinceCreation bool
+	// Before is an entry's ID, or nil to start with the newest.
+	Before *int64
+	Limit  int
+}
+
+// AuditEntries lists entries, newest first. The page's scope takes the place of the filter's organisation.
+func (s Store) AuditEntries(ctx context.Context, f AuditFilter, page AuditPage) ([]catalog.AuditEntry, error) {
+	c := page.Scope.where("org").
+		andIf(f.Actor != "", "actor = ?", f.Actor).andIf(f.Table != "", "table_name = ?", f.Table).andIf(f.Target != "", "target = ?", f.Target).
+		andIf(f.Operation != "", "(operation = ? OR substr(operation, 1, ?) = ?)", f.Operation, utf8.RuneCountInString(f.Operation)+1, f.Operation+".").
+		andIf(!f.Since.IsZero(), "at_ms >= ?", f.Since.UnixMilli()).andIf(!f.Until.IsZero(), "at_ms < ?", f.Until.UnixMilli()).
+		andIf(page.SinceCreation, "id > (SELECT COALESCE(MAX(id), 0) FROM rowperm_audit WHERE org = ? AND operation IN ('org.remove', 'org.purge'))", page.Scope.org)
+	if page.Before != nil {
+		c.and("id < ?", *page.Before)
+	}
+	c.orderBy("id DESC", page.Limit)
+	return collect(ctx, s, func(scan Scan) (e catalog.AuditEntry, err error) {
+		var before, after string
+		err = scan(&e.ID, (*timeField)(&e.At), &e.Actor, &e.Org, &e.Operation, &e.Table, &e.Target, &before, &after)
+		e.Before, e.After = append(e.Before, before...), append(e.After, after...)
+		return e, err
+	}, "SELECT id, at_ms, actor, org, operation, table_name, target, state_before, state_after FROM rowperm_audit"+c.sql(), c.args...)
+}
+
+// PruneAudit removes the entries from before a time, of one organisation or of all if its name is empty, and counts them.
+func (w Writer) PruneAudit(ctx context.Context, org string, before time.Time) (int64, error) {
+	c := new(conditions).andIf(org != "", "org = ?", org).and("at_ms < ?", before.UnixMilli())
+	removed, err := w.Exec(ctx, "DELETE FROM rowperm_audit"+c.sql(), c.args...)
+	if err != nil || removed == 0 {
+		return 0, err
+	}
+	return removed, w.Log(ctx, "", Entry{Operation: "audit.prune", Org: org, After: struct {
+		Before  time.Time `json:"before"`
+		Removed int64     `json:"removed"`
+	}{before.UTC(), removed}})
 }

@@ -111,13 +111,8 @@ func Flag(set bool) int64 {
 	return 0
 }
 
-// Millis is an expiry as it is stored: NULL for the zero time.
-func Millis(t time.Time) sql.NullInt64 {
-	return sql.NullInt64{Int64: t.UnixMilli(), Valid: !t.IsZero()}
-}
-
-// Time reads a stored expiry.
-func Time(millis sql.NullInt64) time.Time {
+// timeOf reads a stored expiry.
+func timeOf(millis sql.NullInt64) time.Time {
 	if !millis.Valid {
 		return time.Time{}
 	}

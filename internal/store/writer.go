@@ -84,7 +84,7 @@ func (s Store) WriteAs(ctx context.Context, author Author, lock bool, work func(
 	wasLocked := b.locked
 	err := s.Tx(ctx, func(tx Store) error {
 		if lock && !b.locked {
-			if err := tx.LockPolicy(ctx); err != nil {
+			if err := tx.lockPolicy(ctx); err != nil {
 				return err
 			}
 			b.locked = true
@@ -99,10 +99,10 @@ func (s Store) WriteAs(ctx context.Context, author Author, lock bool, work func(
 	return err
 }
 
-// LockPolicy makes every other change of policy wait until this transaction
+// lockPolicy makes every other change of policy wait until this transaction
 // ends. One lock for all of them cannot deadlock, and makes a check such as
 // "would this close a cycle?" hold until the commit.
-func (s Store) LockPolicy(ctx context.Context) error {
+func (s Store) lockPolicy(ctx context.Context) error {
 	// Every holder writes the row, so one whose snapshot is older than the last change
 	// gets an error from PostgreSQL, and sees a difference below on MySQL.
 	const read = "SELECT value FROM rowperm_settings WHERE name = 'lock'"
@@ -133,6 +133,7 @@ func (w Writer) write(ctx context.Context, stale string, entry Entry, query stri
 }
 
 // Summarise runs work, and logs the given entries in place of those of its writes.
+// A policy file and an import use it to log in their own terms.
 func (w Writer) Summarise(ctx context.Context, entries []Entry, work func(w Writer) error) error {
 	inner := w
 	inner.summarised = true
@@ -140,6 +141,13 @@ func (w Writer) Summarise(ctx context.Context, entries []Entry, work func(w Writ
 		return err
 	}
 	return w.Log(ctx, "", entries...)
+}
+
+// outdate notes whose cached facts to evict when the batch ends. The name may be empty.
+func (w Writer) outdate(stale string) {
+	if b := w.batch; stale != "" && (len(b.stale) == 0 || b.stale[len(b.stale)-1] != stale) {
+		b.stale = append(b.stale, stale)
+	}
 }
 
 // A change that takes no user knows no engine, so it is counted by its handle, where engines

@@ -59,7 +59,7 @@ func (u *User) Access() (Access, error) {
 }
 
 func (f *facts) periodAt(now int64) *period {
-	s := &period{from: now, until: snapshot.Never, banned: f.bannedUntil > now}
+	s := &period{from: now, until: catalog.Never, banned: f.bannedUntil > now}
 	if s.banned {
 		s.until = f.bannedUntil
 	}

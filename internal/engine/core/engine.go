@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rowperm/rowperm/internal/engine/usercache"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/model/roles"
 	"github.com/rowperm/rowperm/internal/sql/render"
@@ -58,7 +59,7 @@ type Config struct {
 	Rules    map[string]RuleFunc
 	Source   func(ctx context.Context, id, org string) (Outside, error)
 	Observer func(context.Context, Event)
-	Cache    CacheConfig
+	Cache    usercache.Config
 }
 
 // Engine is a database and the caches that go with it.
@@ -85,7 +86,7 @@ type shared struct {
 	templates *lru.Cache[templateKey, *render.Template]
 	attached  sync.Map
 	// users is nil unless the application asked for the user cache.
-	users *userCache
+	users *usercache.Cache
 }
 
 // Open checks the database's format and reads the shared policy.
@@ -111,7 +112,7 @@ func Open(ctx context.Context, db sqldb.DB, config Config) (*Engine, error) {
 	if _, _, err := e.read(ctx, snapshot.Request{Shared: true}, nil); err != nil {
 		return nil, err
 	}
-	if err := e.openCache(ctx); err != nil {
+	if e.shared.users, err = usercache.Open(ctx, s, config.Cache, config.MaxAge, e.Now); err != nil {
 		return nil, err
 	}
 	return e, nil

@@ -40,8 +40,8 @@ type facts struct {
 	current atomic.Pointer[period]
 }
 
-// settle derives the lists once the facts are complete.
-func (f *facts) settle() {
+// deriveLists derives the lists once the facts are complete.
+func (f *facts) deriveLists() {
 	f.loadedMS = f.loadedAt.UnixMilli()
 	slices.Sort(f.stored)
 	f.stored = slices.Compact(f.stored)
@@ -56,10 +56,10 @@ func (f *facts) settle() {
 	slices.Sort(f.subjects)
 }
 
-func sortRecords(users *catalog.Users, records []snapshot.Record) (byUser map[string][]snapshot.Record, named map[string]rowperm.Group) {
+func groupByUser(users *catalog.Users, records []snapshot.Record) (byUser map[string][]snapshot.Record, named map[string]rowperm.Group) {
 	byUser = map[string][]snapshot.Record{}
 	for _, r := range records {
-		id := r.A
+		id := r.Name
 		switch r.Section {
 		case snapshot.UserRow:
 			if users.Key.Kind == catalog.UUID {
@@ -72,8 +72,8 @@ func sortRecords(users *catalog.Users, records []snapshot.Record) (byUser map[st
 			if named == nil {
 				named = map[string]rowperm.Group{}
 			}
-			if _, taken := named[r.A]; !taken || r.Org == "" {
-				named[r.A] = rowperm.Group(r.X)
+			if _, taken := named[r.Name]; !taken || r.Org == "" {
+				named[r.Name] = rowperm.Group(r.Number)
 			}
 			continue
 		default:
@@ -84,22 +84,22 @@ func sortRecords(users *catalog.Users, records []snapshot.Record) (byUser map[st
 	return byUser, named
 }
 
-func (f *facts) absorb(records []snapshot.Record) error {
+func (f *facts) applyRecords(records []snapshot.Record) error {
 	rows := 0
 	for _, r := range records {
 		switch r.Section {
 		case snapshot.UserRow:
 			rows++
-			if err := f.absorbRow(r); err != nil {
+			if err := f.applyUserRow(r); err != nil {
 				return err
 			}
 		case snapshot.Member:
 			// A plain-SQL membership of a mask group does not count: it could make anybody root.
-			if group := rowperm.Group(r.X); group.IsStored() {
+			if group := rowperm.Group(r.Number); group.IsStored() {
 				f.stored, f.belongs = append(f.stored, group), f.belongs || r.Org != ""
 			}
 		case snapshot.Assignment:
-			f.assigned = append(f.assigned, snapshot.Assigned{Item: r.X, Expiry: r.Expiry()})
+			f.assigned = append(f.assigned, snapshot.Assigned{Item: r.Number, Expiry: r.Expiry()})
 			f.belongs = f.belongs || r.Org != "" && r.Expiry() > f.loadedAt.UnixMilli()
 		default:
 			f.bannedUntil = max(f.bannedUntil, r.Expiry())
@@ -111,17 +111,17 @@ func (f *facts) absorb(records []snapshot.Record) error {
 	return nil
 }
 
-func (f *facts) absorbRow(r snapshot.Record) error {
-	f.username, f.memberships = r.B, rowperm.Group(r.X)
+func (f *facts) applyUserRow(r snapshot.Record) error {
+	f.username, f.memberships = r.Detail, rowperm.Group(r.Number)
 	if f.memberships != 0 && !f.memberships.IsMask() {
-		return fault.New(rowperm.ErrInvalid, f.id, "the user's memberships are %d, which is not a set of 32 bits", r.X)
+		return fault.New(rowperm.ErrInvalid, f.id, "the user's memberships are %d, which is not a set of 32 bits", r.Number)
 	}
 	names := f.policy.Shared.Users.Attributes
 	if len(names) == 0 {
 		return nil
 	}
 	var values []*string
-	if err := json.Unmarshal([]byte(r.C), &values); err != nil || len(values) != len(names) {
+	if err := json.Unmarshal([]byte(r.Extra), &values); err != nil || len(values) != len(names) {
 		return fault.New(rowperm.ErrInvalid, f.id, "the user's attributes cannot be read as text")
 	}
 	f.attributes = make(map[string]*string, len(names))
@@ -137,7 +137,7 @@ func (f *facts) addOutside(named map[string]rowperm.Group) error {
 		if err != nil {
 			return err
 		}
-		f.assigned = append(f.assigned, snapshot.Assigned{Item: item.ID, Expiry: snapshot.Never})
+		f.assigned = append(f.assigned, snapshot.Assigned{Item: item.ID, Expiry: catalog.Never})
 	}
 	for _, name := range f.outside.Groups {
 		switch group := named[name]; {

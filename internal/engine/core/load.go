@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/usercache"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store/snapshot"
@@ -88,7 +89,7 @@ func (e *Engine) askSource(ctx context.Context, id any, f *facts) error {
 	if source == nil {
 		return nil
 	}
-	canonical, err := canonicalID(e.shared.policy.Load().Users, id)
+	canonical, err := e.shared.policy.Load().Users.CanonicalID(id)
 	if err != nil {
 		return err
 	}
@@ -109,38 +110,45 @@ func (e *Engine) load(ctx context.Context, org string, ids []any, users []*facts
 	for _, f := range users {
 		request.Groups = append(request.Groups, f.outside.Groups...)
 	}
-	var cache *lookup
-	if mayBeCached {
-		cache = e.lookUp(request, ids, users)
-	}
+	var policy Policy
+	var records []snapshot.Record
+	var cache *usercache.Lookup
+	var cached bool
 	var err error
-	policy, records, cached := cache.find(ctx)
+	// A transaction must see its own writes and keep them to itself, and a replica's facts are older than they look.
+	if mayBeCached && !e.inTx && len(users) == 1 && !users[0].superuser {
+		if cache = e.shared.users.Begin(); cache != nil {
+			policy, records, cached = e.findCached(ctx, cache, ids, users[0])
+		}
+	}
 	if !cached {
 		if policy, records, err = e.read(ctx, request, ids); err != nil {
 			return nil, err
 		}
 	}
-	byUser, named := sortRecords(policy.Shared.Users, records)
+	byUser, named := groupByUser(policy.Shared.Users, records)
 
 	loaded := make([]*User, len(users))
 	for i, f := range users {
 		f.policy = policy
 		if len(ids) > 0 {
-			if f.id, err = canonicalID(policy.Shared.Users, ids[i]); err != nil {
+			if f.id, err = policy.Shared.Users.CanonicalID(ids[i]); err != nil {
 				return nil, err
 			}
-			if err := f.absorb(byUser[f.id]); err != nil {
+			if err := f.applyRecords(byUser[f.id]); err != nil {
 				return nil, err
 			}
 		}
 		if err := f.addOutside(named); err != nil {
 			return nil, err
 		}
-		f.settle()
+		f.deriveLists()
 		loaded[i] = &User{engine: e, facts: f}
 	}
-	if !cached {
-		cache.keep(ctx, policy, records)
+	if cache != nil && !cached {
+		if key, err := cacheKey(policy, ids, users[0]); err == nil {
+			cache.Keep(ctx, key, users[0].loadedAt, records)
+		}
 	}
 	return loaded, nil
 }
@@ -177,9 +185,5 @@ func (u *User) reread(ctx context.Context, f *facts) (*User, error) {
 	if u.facts.id != "" {
 		ids = []any{u.facts.id}
 	}
-	fresh, err := first(u.engine.load(ctx, f.request.Org, ids, []*facts{f}, false))
-	if err == nil {
-		fresh.batch = u.batch
-	}
-	return fresh, err
+	return first(u.engine.load(ctx, f.request.Org, ids, []*facts{f}, false))
 }

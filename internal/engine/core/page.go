@@ -1,13 +1,8 @@
 package core
 
 import (
-	"context"
-
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/internal/store"
 )
 
 const (
@@ -26,21 +21,20 @@ func PageLimit(limit int) (int, error) {
 	return limit, nil
 }
 
-// UserIDs lists, in key order, the users after an ID who are in one of the mask groups, or in any if mask is 0.
-func UserIDs(ctx context.Context, s store.Store, users *catalog.Users, mask rowperm.Group, after string, limit int) ([]string, error) {
-	d := s.Dialect
-	key := "u." + d.Quote(users.Key.Name)
-	where, args := key+" IS NOT NULL", []any{}
-	if mask != 0 {
-		where, args = where+" AND (u."+d.Quote(users.Memberships)+" & "+dialect.Fill(d.Casts[catalog.Int], "?")+") <> 0", append(args, int64(mask))
-	}
-	if after != "" {
-		arg, err := users.Key.Kind.Parse(after)
-		if err != nil {
-			return nil, err
+// CutPage makes a perms.Paged of records that were read with one to spare, which tells whether another page follows.
+func CutPage[R, T any](records []R, limit int, show func(R) (entry T, position string)) (page struct {
+	Items []T
+	Next  string
+},
+) {
+	for i, record := range records[:min(limit, len(records))] {
+		entry, position := show(record)
+		if page.Items = append(page.Items, entry); i == limit-1 && len(records) > limit {
+			page.Next = position
 		}
-		where, args = where+" AND "+key+" > "+dialect.Fill(d.Casts[users.Key.Kind], "?"), append(args, arg)
 	}
-	return store.Column[string](ctx, s,
-		"SELECT "+dialect.Fill(d.TextOf, key)+" FROM "+users.SQL+" u WHERE "+where+" ORDER BY "+key+" LIMIT ?", append(args, limit)...)
+	return page
 }
+
+// ShowID is CutPage's function for a page of IDs.
+func ShowID(id string) (entry, position string) { return id, id }

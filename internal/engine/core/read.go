@@ -19,13 +19,8 @@ const readAttempts = 5
 // It fills in the request's IDs from ids.
 func (e *Engine) read(ctx context.Context, request snapshot.Request, ids []any) (Policy, []snapshot.Record, error) {
 	for range readAttempts {
-		known := Policy{engine: e.shared, Shared: e.shared.policy.Load(), Org: e.shared.noOrg}
-		if request.Org != "" {
-			var cached bool
-			known.Org, cached = e.shared.orgs.Get(request.Org)
-			request.OrgPolicy = request.OrgPolicy || !cached
-		}
-
+		known, cached := e.knownPolicy(request.Org)
+		request.OrgPolicy = request.OrgPolicy || !cached
 		var records []snapshot.Record
 		var err error
 		if request.IDs, err = canonicalIDs(known.Shared.Users, ids); err == nil {
@@ -38,7 +33,7 @@ func (e *Engine) read(ctx context.Context, request snapshot.Request, ids []any) 
 			return Policy{}, nil, err
 		}
 
-		policy, err := e.absorb(ctx, known, &request, records)
+		policy, err := e.layersAt(ctx, known, &request, records)
 		if err != nil {
 			return Policy{}, nil, err
 		}
@@ -49,6 +44,15 @@ func (e *Engine) read(ctx context.Context, request snapshot.Request, ids []any) 
 	return Policy{}, nil, fault.New(rowperm.ErrConflict, "", "the users table kept changing while a user was loaded")
 }
 
+// knownPolicy returns the policy that the engine last saw. It reports false if it has none for the organisation.
+func (e *Engine) knownPolicy(org string) (policy Policy, found bool) {
+	policy = Policy{engine: e.shared, Shared: e.shared.policy.Load(), Org: e.shared.noOrg}
+	if org != "" {
+		policy.Org, found = e.shared.orgs.Get(org)
+	}
+	return policy, found || org == ""
+}
+
 // usersTableChanged tells whether a failure may come from looking for users where they no longer are.
 func (e *Engine) usersTableChanged(ctx context.Context, known *snapshot.Layer) bool {
 	current, _, err := e.read(ctx, snapshot.Request{}, nil)
@@ -57,9 +61,9 @@ func (e *Engine) usersTableChanged(ctx context.Context, known *snapshot.Layer) b
 
 func sameUsers(a, b *snapshot.Layer) bool { return a == b || reflect.DeepEqual(a.Users, b.Users) }
 
-// absorb returns the layers at the records' revisions. One that is neither known
+// layersAt returns the layers at the records' revisions. One that is neither known
 // nor among the records is nil, and is added to the request.
-func (e *Engine) absorb(ctx context.Context, known Policy, request *snapshot.Request, records []snapshot.Record) (Policy, error) {
+func (e *Engine) layersAt(ctx context.Context, known Policy, request *snapshot.Request, records []snapshot.Record) (Policy, error) {
 	policy := known
 	revision, found := revisionOf("", records)
 	if !found {
@@ -112,7 +116,7 @@ func (e *Engine) buildShared(ctx context.Context, records []snapshot.Record) (*s
 func revisionOf(org string, records []snapshot.Record) (int64, bool) {
 	for _, r := range records {
 		if r.Section == snapshot.Revision && r.Org == org {
-			return r.X, true
+			return r.Number, true
 		}
 	}
 	return 0, false
@@ -122,28 +126,9 @@ func canonicalIDs(users *catalog.Users, ids []any) ([]string, error) {
 	canonical := make([]string, len(ids))
 	for i, id := range ids {
 		var err error
-		if canonical[i], err = canonicalID(users, id); err != nil {
+		if canonical[i], err = users.CanonicalID(id); err != nil {
 			return nil, err
 		}
-	}
-	return canonical, nil
-}
-
-func canonicalID(users *catalog.Users, id any) (string, error) {
-	text, err := catalog.IDText(id)
-	switch {
-	case err != nil:
-		return "", err
-	case text == "":
-		return "", fault.New(rowperm.ErrUnknownUser, "", "the ID is empty")
-	case len(text) > catalog.MaxName:
-		return "", fault.New(rowperm.ErrLimit, text, "a user ID has at most %d bytes", catalog.MaxName)
-	case users == nil:
-		return text, nil
-	}
-	canonical, err := users.Key.Kind.Canonical(text)
-	if err != nil {
-		return "", fault.New(rowperm.ErrUnknownUser, text, "the IDs in %s are of kind %s", users.Relation, users.Key.Kind)
 	}
 	return canonical, nil
 }

@@ -3,6 +3,7 @@ package core
 import (
 	"context"
 	"database/sql"
+	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm"
@@ -28,8 +29,8 @@ type Row struct {
 	Passed []bool
 }
 
-// Inspect reads every row with this key, in any organisation, and runs the decisions
-// on it, in one query. It checks nothing itself. There is at least one decision.
+// Inspect reads every row with this key that passes the organisation gate, and runs the decisions
+// on it, in one query. It checks nothing else. There is at least one decision.
 func (s Access) Inspect(ctx context.Context, id any, decisions ...*cond.Decision) ([]Row, error) {
 	return s.inspect(ctx, id, "", decisions)
 }
@@ -67,7 +68,7 @@ func (s Access) row(ctx context.Context, id any, lock string, decisions []*cond.
 	if err != nil {
 		return Row{}, err
 	}
-	if rows = s.InReach(rows); len(rows) > 1 {
+	if len(rows) > 1 {
 		return Row{}, fault.New(rowperm.ErrInvalid, table.Name+"/"+rows[0].KeyText,
 			"several rows have this key: load the user for one organisation")
 	}
@@ -77,41 +78,24 @@ func (s Access) row(ctx context.Context, id any, lock string, decisions []*cond.
 	return rows[0], nil
 }
 
-// InReach returns the rows that are not in some other organisation.
-func (s Access) InReach(rows []Row) []Row {
-	var own []Row
-	org := s.User.Org()
-	for _, row := range rows {
-		if !row.Table.Tenant() || org == "" && s.User.IsRoot() || org != "" && row.Org == org {
-			own = append(own, row)
-		}
-	}
-	return own
-}
-
 func (s Access) inspect(ctx context.Context, id any, lock string, decisions []*cond.Decision) ([]Row, error) {
 	table, db := decisions[0].Table, s.User.Store()
 	key, err := table.Key.Kind.Parse(id)
 	if err != nil {
 		return nil, err
 	}
-	args, purpose := []any{key}, strings.Join([]string{"inspect", lock, table.Owner.Name, table.Group, table.Mode, table.Status}, "\x00")
-	org, inOrg := table.Org.Kind.Arg(s.User.Org())
-	if inOrg = inOrg && s.User.Org() != ""; inOrg {
-		// Tenant indexes start with the organisation, and other organisations' rows must not be locked.
-		args, purpose = append(args, org), purpose+"\x00"+string(table.Org.Kind)
+	// The gate is in the WHERE clause: tenant indexes start with the organisation, and other organisations' rows must not be locked.
+	gate, err := cond.Of(table, cond.InReach(s.Viewer(catalog.Action{}), table))
+	if err != nil {
+		return nil, err
 	}
-	query, args := s.Statement(purpose, args, decisions, func(w *render.Writer, scopes []render.Scope) {
-		writeInspection(w, db.Dialect, table, scopes)
-		if inOrg {
-			before, after, _ := strings.Cut(db.Dialect.Casts[table.Org.Kind], "%s")
-			w.Text(" AND ", scopes[0].Column(table.Org.Name), " = ", before)
-			w.Arg(1)
-			w.Text(after)
-		}
+	purpose := strings.Join([]string{"inspect", lock, table.Owner.Name, table.Group, table.Mode, table.Status}, "\x00")
+	query, args := s.Statement(purpose, []any{key}, append(slices.Clip(decisions), gate), func(w *render.Writer, scopes []render.Scope) {
+		writeInspection(w, db.Dialect, table, scopes[:len(decisions)])
+		w.Text(" AND ")
+		scopes[len(decisions)].Condition()
 		w.Text(lock)
 	})
-
 	var rows []Row
 	err = db.EachNative(ctx, func(scan store.Scan) error {
 		row, err := scanRow(scan, table, len(decisions))

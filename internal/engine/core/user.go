@@ -16,8 +16,6 @@ import (
 type User struct {
 	engine *Engine
 	facts  *facts
-	// batch is set inside a change, whose transaction the engine is bound to.
-	batch *batch
 }
 
 // Check refuses a user that no engine loaded.
@@ -74,6 +72,9 @@ func (u *User) Groups() []rowperm.Group {
 	return append(u.facts.memberships.Split(), u.facts.stored...)
 }
 
+// Subjects lists, in order, the stored subjects of the user and of their groups.
+func (u *User) Subjects() []string { return u.facts.subjects }
+
 // InGroup reports whether the user is in every single group of a valid group value.
 func (u *User) InGroup(group rowperm.Group) bool {
 	if group.IsMask() {
@@ -125,6 +126,3 @@ func FromContext(ctx context.Context) *User {
 	u, _ := ctx.Value(contextKey{}).(*User)
 	return u
 }
-
-// OutsideRoles names the items that a directory or a token added to the user.
-func (u *User) OutsideRoles() []string { return u.facts.outside.Roles }

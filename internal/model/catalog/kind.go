@@ -137,3 +137,21 @@ func CheckName(what, name string) error {
 	}
 	return nil
 }
+
+// MaxText is the longest label, description or other free text, in bytes.
+const MaxText = 64 << 10
+
+// CheckText refuses free text that one of the databases could not store. Owner and field are for the message.
+func CheckText(owner, field, text string) error {
+	article := "its"
+	if owner == "" {
+		article = "the"
+	}
+	switch {
+	case len(text) > MaxText:
+		return fault.New(rowperm.ErrLimit, owner, "%s %s has at most %d bytes", article, field, MaxText)
+	case !utf8.ValidString(text) || strings.ContainsRune(text, 0):
+		return fault.New(rowperm.ErrInvalid, owner, "%s %s must be valid UTF-8 without NUL", article, field)
+	}
+	return nil
+}

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 
@@ -29,9 +30,11 @@ const (
 
 // Rule is a named rule. Its JSON is rowperm_rules.definition.
 type Rule struct {
-	Name   string   `json:"-"`
-	Kind   RuleKind `json:"kind"`
-	Column string   `json:"column,omitempty"`
+	Name string `json:"-"`
+	// Description has a column of its own, and is not read when the policy is loaded.
+	Description string   `json:"-"`
+	Kind        RuleKind `json:"kind"`
+	Column      string   `json:"column,omitempty"`
 	// Param is the parameter that a named check compares. It defaults to Column.
 	Param     string `json:"param,omitempty"`
 	Attribute string `json:"attribute,omitempty"`
@@ -39,10 +42,15 @@ type Rule struct {
 	SQL       string `json:"sql,omitempty"`
 }
 
-// Check refuses a rule whose arguments do not fit its kind.
+// Check refuses a rule that cannot be stored, or whose arguments do not fit its kind.
 func (r Rule) Check() error {
+	if err := cmp.Or(CheckName("rule", r.Name), CheckText(r.Name, "description", r.Description), CheckText(r.Name, "column", r.Column),
+		CheckText(r.Name, "parameter", r.Param), CheckText(r.Name, "attribute", r.Attribute), CheckText(r.Name, "prefix", r.Prefix),
+		CheckText(r.Name, "SQL", r.SQL)); err != nil {
+		return err
+	}
 	var needed []string
-	want := Rule{Name: r.Name, Kind: r.Kind}
+	want := Rule{Name: r.Name, Description: r.Description, Kind: r.Kind}
 	switch r.Kind {
 	case RuleCode:
 	case RuleSQL:

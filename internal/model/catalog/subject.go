@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // Effect is whether a grant allows or denies.
@@ -40,3 +41,23 @@ func GroupSubject(group rowperm.Group) string {
 
 // RoleSubject is the stored subject for a role or permission. IDs survive a rename and are never reused.
 func RoleSubject(item int64) string { return RolePrefix + strconv.FormatInt(item, 10) }
+
+// CanonicalID spells a user's ID as it is stored, without looking whether they exist. A nil table takes any ID.
+func (users *Users) CanonicalID(id any) (string, error) {
+	text, err := IDText(id)
+	switch {
+	case err != nil:
+		return "", err
+	case text == "":
+		return "", fault.New(rowperm.ErrUnknownUser, "", "the ID is empty")
+	case len(text) > MaxName:
+		return "", fault.New(rowperm.ErrLimit, text, "a user ID has at most %d bytes", MaxName)
+	case users == nil:
+		return text, nil
+	}
+	canonical, err := users.Key.Kind.Canonical(text)
+	if err != nil {
+		return "", fault.New(rowperm.ErrUnknownUser, text, "the IDs in %s are of kind %s", users.Relation, users.Key.Kind)
+	}
+	return canonical, nil
+}

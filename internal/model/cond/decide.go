@@ -67,11 +67,18 @@ func Decide(v Viewer, table *catalog.Table, action catalog.Action) (*Decision, e
 	return d.finish()
 }
 
+// InReach is the organisation gate. Only root, loaded for no organisation, crosses organisations.
+func InReach(v Viewer, table *catalog.Table) Expr {
+	if !table.Tenant() {
+		return True
+	}
+	return Any(All(v.Root(), Negate(v.HasOrg())), v.InOrg(table.Org))
+}
+
 func gates(v Viewer, table *catalog.Table, action catalog.Action) []Term {
 	var terms []Term
 	if table.Tenant() {
-		crosses := All(v.Root(), Negate(v.HasOrg()))
-		terms = append(terms, Term{OrgGate, Any(crosses, v.InOrg(table.Org))})
+		terms = append(terms, Term{OrgGate, InReach(v, table)})
 	}
 	if action.Statuses != 0 {
 		terms = append(terms, Term{StatusGate, HasBits{table.Status, int64(action.Statuses)}})

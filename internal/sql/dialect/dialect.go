@@ -47,6 +47,18 @@ type Dialect struct {
 	Home string
 	// SearchPath selects the schemas in which an unqualified table name is looked for, in order.
 	SearchPath string
+	// DatabaseName selects a name that tells the database from a copy of it.
+	DatabaseName string
+	// InsertMissing makes an INSERT, from what follows INTO, that skips the rows whose keys exist.
+	InsertMissing string
+	// RefreshStats and RefreshStatsInTx refresh a table's statistics, outside and inside a transaction. Either may be empty.
+	RefreshStats, RefreshStatsInTx string
+	// DDLCommits is set if a change of structure commits the open transaction.
+	DDLCommits bool
+	// FoldsCase is set if text compares without regard to case unless a column says otherwise.
+	FoldsCase bool
+	// Announces, RowSecurity and LogPositions are set if it has LISTEN, native policies, and positions that a replica can wait for.
+	Announces, RowSecurity, LogPositions bool
 	// Writes is what guarding an INSERT, UPDATE or DELETE depends on.
 	Writes
 

@@ -36,6 +36,13 @@ var mysql = Dialect{
 	SearchPath: "SELECT DATABASE()",
 	Writes:     mysqlWrites,
 
+	DatabaseName:  "SELECT DATABASE()",
+	InsertMissing: "INSERT IGNORE INTO %s",
+	// Inside a transaction it would commit, and InnoDB soon does it unasked.
+	RefreshStats: "ANALYZE TABLE",
+	DDLCommits:   true,
+	FoldsCase:    true,
+
 	quote:       "`",
 	listBraces:  [2]string{"[", "]"},
 	listElement: jsonString,

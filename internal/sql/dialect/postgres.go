@@ -37,6 +37,15 @@ var postgres = Dialect{
 	SearchPath: "SELECT CAST(unnest(current_schemas(false)) AS text)",
 	Writes:     postgresWrites,
 
+	DatabaseName:  "SELECT current_database()::text",
+	InsertMissing: "INSERT INTO %s ON CONFLICT DO NOTHING",
+	// Only a vacuumed table can be read from its indexes alone.
+	RefreshStats:     "VACUUM (ANALYZE)",
+	RefreshStatsInTx: "ANALYZE",
+	Announces:        true,
+	RowSecurity:      true,
+	LogPositions:     true,
+
 	quote:       `"`,
 	listBraces:  [2]string{"{", "}"},
 	listElement: func(text string) string { return `"` + arrayEscapes.Replace(text) + `"` },

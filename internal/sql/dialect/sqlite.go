@@ -26,6 +26,11 @@ var sqlite = Dialect{
 	SearchPath: "SELECT name FROM pragma_database_list WHERE name <> 'temp' ORDER BY seq",
 	Writes:     sqliteWrites,
 
+	DatabaseName:     "SELECT file FROM pragma_database_list WHERE name = 'main'",
+	InsertMissing:    "INSERT INTO %s ON CONFLICT DO NOTHING",
+	RefreshStats:     "ANALYZE",
+	RefreshStatsInTx: "ANALYZE",
+
 	// SQLite reads an unknown name in double quotes as a string; in backticks it is an error.
 	quote:       "`",
 	listBraces:  [2]string{"[", "]"},

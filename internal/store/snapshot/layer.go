@@ -67,7 +67,7 @@ func Build(d *dialect.Dialect, home, org string, records []Record) (*Layer, erro
 	// Tables come before their actions and items before their links. The rest of the
 	// order makes every process write the same SQL.
 	slices.SortFunc(own, func(a, b Record) int {
-		return cmp.Or(cmp.Compare(a.Section, b.Section), cmp.Compare(a.X, b.X), cmp.Compare(a.Z, b.Z))
+		return cmp.Or(cmp.Compare(a.Section, b.Section), cmp.Compare(a.Number, b.Number), cmp.Compare(a.Optional.Int64, b.Optional.Int64))
 	})
 	for _, r := range own {
 		if err := l.add(r); err != nil {
@@ -101,39 +101,39 @@ func (l *Layer) NextExpiry(now int64) int64 {
 	if i, _ := slices.BinarySearch(l.expiries, now+1); i < len(l.expiries) {
 		return l.expiries[i]
 	}
-	return Never
+	return catalog.Never
 }
 
 func (l *Layer) add(r Record) error {
 	switch r.Section {
 	case Revision:
-		l.Revision = r.X
+		l.Revision = r.Number
 	case Version:
-		return store.CheckVersion(r.X)
+		return store.CheckVersion(r.Number)
 	case UsersTable:
 		l.Users = &catalog.Users{}
-		return catalog.Decode("users", r.A, l.Users)
+		return catalog.Decode("users", r.Name, l.Users)
 	case Table:
-		l.Tables[r.A] = &catalog.Table{Name: r.A, Actions: map[string]catalog.Action{}}
-		return catalog.Decode(r.A, r.B, l.Tables[r.A])
+		l.Tables[r.Name] = &catalog.Table{Name: r.Name, Actions: map[string]catalog.Action{}}
+		return catalog.Decode(r.Name, r.Detail, l.Tables[r.Name])
 	case Action:
 		l.addAction(r)
 	case Rule:
-		rule := catalog.Rule{Name: r.A}
-		err := catalog.Decode(r.A, r.B, &rule)
-		l.Rules[r.A] = rule
+		rule := catalog.Rule{Name: r.Name}
+		err := catalog.Decode(r.Name, r.Detail, &rule)
+		l.Rules[r.Name] = rule
 		return err
 	case Item:
 		l.Items.Add(&roles.Item{
-			ID: r.X, Name: r.A, Org: r.Org, Rule: r.B, Prefix: r.C, Permission: r.Z&flagPermission != 0,
-			Default: r.Z&flagDefault != 0, BanSensitive: r.Z&flagBanSensitive != 0, Off: r.Z&flagOff != 0,
+			ID: r.Number, Name: r.Name, Org: r.Org, Rule: r.Detail, Prefix: r.Extra, Permission: r.Flags&flagPermission != 0,
+			Default: r.Flags&flagDefault != 0, BanSensitive: r.Flags&flagBanSensitive != 0, Off: r.Flags&flagOff != 0,
 		})
 	case Include:
-		if parent := l.Items.ByID[r.X]; parent != nil {
-			parent.Children = append(parent.Children, r.Z)
+		if parent := l.Items.ByID[r.Number]; parent != nil {
+			parent.Children = append(parent.Children, r.Optional.Int64)
 		}
 	case GroupAssignment:
-		l.GroupItems[r.A] = append(l.GroupItems[r.A], Assigned{r.X, l.noteExpiry(r)})
+		l.GroupItems[r.Name] = append(l.GroupItems[r.Name], Assigned{r.Number, l.noteExpiry(r)})
 	case Grant:
 		l.addGrant(r)
 	default:
@@ -142,29 +142,29 @@ func (l *Layer) add(r Record) error {
 }
 
 func (l *Layer) addAction(r Record) {
-	if table := l.Tables[r.A]; table != nil {
-		l.Actions[r.B] = true
-		table.Actions[r.B] = catalog.Action{
-			Name: r.B, OnTable: r.C == "table", Statuses: rowperm.Status(r.X),
-			Transition: r.Y.Valid, To: rowperm.Status(r.Y.Int64), BanSensitive: r.Z != 0,
+	if table := l.Tables[r.Name]; table != nil {
+		l.Actions[r.Detail] = true
+		table.Actions[r.Detail] = catalog.Action{
+			Name: r.Detail, OnTable: r.Extra == "table", Statuses: rowperm.Status(r.Number),
+			Transition: r.Optional.Valid, To: rowperm.Status(r.Optional.Int64), BanSensitive: r.Flags != 0,
 		}
 	}
 }
 
 func (l *Layer) addGrant(r Record) {
-	key := GrantKey{r.A, r.B, catalog.Allow}
-	if r.Z != 0 {
+	key := GrantKey{r.Name, r.Detail, catalog.Allow}
+	if r.Flags != 0 {
 		key.Effect = catalog.Deny
 	}
 	if l.Grants[key] == nil {
 		l.Grants[key] = map[string]int64{}
 	}
-	l.Grants[key][r.C] = l.noteExpiry(r)
+	l.Grants[key][r.Extra] = l.noteExpiry(r)
 }
 
 func (l *Layer) noteExpiry(r Record) int64 {
-	if r.Y.Valid {
-		l.expiries = append(l.expiries, r.Y.Int64)
+	if r.Optional.Valid {
+		l.expiries = append(l.expiries, r.Optional.Int64)
 	}
 	return r.Expiry()
 }

@@ -60,7 +60,7 @@ func (l *Layer) Read(ctx context.Context, s store.Store, r Request) ([]Record, e
 
 	records := make([]Record, 0, 6)
 	var row Record
-	dest := []any{(*int64)(&row.Section), &row.Org, &row.A, &row.B, &row.C, &row.X, &row.Y, &row.Z}
+	dest := []any{(*int64)(&row.Section), &row.Org, &row.Name, &row.Detail, &row.Extra, &row.Number, &row.Optional, &row.Flags}
 	err := s.EachNative(ctx, func(scan store.Scan) error {
 		err := scan(dest...)
 		records = append(records, row)
@@ -100,24 +100,24 @@ type builder struct {
 }
 
 // columns are a section's expressions; those left out get a blank.
-type columns struct{ org, a, b, c, x, y, z string }
+type columns struct{ org, name, detail, extra, number, optional, flags string }
 
 func build(d *dialect.Dialect, users *catalog.Users, f form) statement {
 	b := &builder{d: d, form: f}
-	b.add(Revision, columns{org: "org", x: "revision"}, "rowperm_revisions WHERE "+b.inScope("org", true, f.org))
+	b.add(Revision, columns{org: "org", number: "revision"}, "rowperm_revisions WHERE "+b.inScope("org", true, f.org))
 	if f.one || f.many {
 		b.addUser(users)
 	}
 	if f.groups {
-		b.add(NamedGroup, columns{org: "org", a: "name", x: "id"},
+		b.add(NamedGroup, columns{org: "org", name: "name", number: "id"},
 			"rowperm_groups WHERE name"+b.list(groupsSlot, catalog.Text)+" AND "+b.inScope("org", true, f.org))
 	}
 	if f.shared {
-		b.add(Version, columns{x: "COALESCE(MAX(version), 0)"}, "rowperm_migrations")
-		b.add(UsersTable, columns{a: b.exact("value")}, "rowperm_settings WHERE name = 'users'")
-		b.add(Table, columns{a: "name", b: b.exact("definition")}, "rowperm_tables")
-		b.add(Action, columns{a: "table_name", b: "name", c: b.exact("kind"), x: "status_mask", y: "to_status", z: "ban_sensitive"}, "rowperm_actions")
-		b.add(Rule, columns{a: "name", b: b.exact("definition")}, "rowperm_rules")
+		b.add(Version, columns{number: "COALESCE(MAX(version), 0)"}, "rowperm_migrations")
+		b.add(UsersTable, columns{name: b.exact("value")}, "rowperm_settings WHERE name = 'users'")
+		b.add(Table, columns{name: "name", detail: b.exact("definition")}, "rowperm_tables")
+		b.add(Action, columns{name: "table_name", detail: "name", extra: b.exact("kind"), number: "status_mask", optional: "to_status", flags: "ban_sensitive"}, "rowperm_actions")
+		b.add(Rule, columns{name: "name", detail: b.exact("definition")}, "rowperm_rules")
 	}
 	if f.shared || f.orgPolicy {
 		b.addScopedPolicy()
@@ -128,28 +128,28 @@ func build(d *dialect.Dialect, users *catalog.Users, f form) statement {
 func (b *builder) addUser(users *catalog.Users) {
 	if users != nil {
 		key := "u." + b.d.Quote(users.Key.Name)
-		c := columns{a: b.exact(key)}
+		c := columns{name: b.exact(key)}
 		if users.Username != "" {
-			c.b = "COALESCE(" + b.exact("u."+b.d.Quote(users.Username)) + ", '')"
+			c.detail = "COALESCE(" + b.exact("u."+b.d.Quote(users.Username)) + ", '')"
 		}
 		if users.Memberships != "" {
-			c.x = "COALESCE(u." + b.d.Quote(users.Memberships) + ", 0)"
+			c.number = "COALESCE(u." + b.d.Quote(users.Memberships) + ", 0)"
 		}
 		if len(users.Attributes) > 0 {
 			texts := make([]string, len(users.Attributes))
 			for i, name := range users.Attributes {
 				texts[i] = dialect.Fill(b.d.TextOf, "u."+b.d.Quote(name))
 			}
-			c.c = b.exact(dialect.Fill(b.d.JSONArray, strings.Join(texts, ", ")))
+			c.extra = b.exact(dialect.Fill(b.d.JSONArray, strings.Join(texts, ", ")))
 		}
 		b.add(UserRow, c, users.SQL+" u WHERE "+key+b.matches(keySlot, users.Key.Kind))
 	}
-	b.add(Member, columns{org: "g.org", a: "m.user_id", x: "m.group_id"},
+	b.add(Member, columns{org: "g.org", name: "m.user_id", number: "m.group_id"},
 		"rowperm_members m JOIN rowperm_groups g ON g.id = m.group_id WHERE m.user_id"+b.matches(idSlot, catalog.Text)+
 			" AND "+b.inScope("g.org", true, b.org))
-	b.add(Assignment, columns{org: "org", a: "subject", x: "item_id", y: "expires_ms"},
+	b.add(Assignment, columns{org: "org", name: "subject", number: "item_id", optional: "expires_ms"},
 		"rowperm_assignments WHERE subject"+b.matches(subjectSlot, catalog.Text)+" AND "+b.inScope("org", true, b.org))
-	b.add(Ban, columns{org: "org", a: "user_id", y: "expires_ms"},
+	b.add(Ban, columns{org: "org", name: "user_id", optional: "expires_ms"},
 		"rowperm_bans WHERE user_id"+b.matches(idSlot, catalog.Text)+" AND "+b.inScope("org", true, b.org))
 }
 
@@ -157,11 +157,11 @@ func (b *builder) addScopedPolicy() {
 	scope := func() string { return b.inScope("org", b.shared, b.orgPolicy) }
 	flags := fmt.Sprintf("%s + %s + %s + %s", flagIf("kind = 'permission'", flagPermission), flagIf("is_default <> 0", flagDefault),
 		flagIf("ban_sensitive <> 0", flagBanSensitive), flagIf("disabled <> 0 OR deleted <> 0", flagOff))
-	b.add(Item, columns{org: "org", a: "name", b: "rule_name", c: "value_prefix", x: "id", z: flags}, "rowperm_items WHERE "+scope())
-	b.add(Include, columns{org: "org", x: "parent_id", z: "child_id"}, "rowperm_includes JOIN rowperm_items ON id = parent_id WHERE "+scope())
-	b.add(GroupAssignment, columns{org: "org", a: "subject", x: "item_id", y: "expires_ms"},
+	b.add(Item, columns{org: "org", name: "name", detail: "rule_name", extra: "value_prefix", number: "id", flags: flags}, "rowperm_items WHERE "+scope())
+	b.add(Include, columns{org: "org", number: "parent_id", optional: "child_id"}, "rowperm_includes JOIN rowperm_items ON id = parent_id WHERE "+scope())
+	b.add(GroupAssignment, columns{org: "org", name: "subject", number: "item_id", optional: "expires_ms"},
 		"rowperm_assignments WHERE subject >= 'group:' AND subject < 'group;' AND "+scope())
-	b.add(Grant, columns{org: "org", a: "table_name", b: "action", c: "subject", y: "expires_ms", z: flagIf("effect <> 'allow'", 1)},
+	b.add(Grant, columns{org: "org", name: "table_name", detail: "action", extra: "subject", optional: "expires_ms", flags: flagIf("effect <> 'allow'", 1)},
 		"rowperm_table_grants WHERE "+scope())
 }
 
@@ -171,8 +171,8 @@ func flagIf(condition string, flag int) string {
 
 func (b *builder) add(section Section, c columns, from string) {
 	b.selects = append(b.selects, fmt.Sprintf("SELECT %d, %s, %s, %s, %s, %s, %s, %s FROM %s", section,
-		cmp.Or(c.org, "''"), cmp.Or(c.a, "''"), cmp.Or(c.b, "''"), cmp.Or(c.c, "''"),
-		cmp.Or(c.x, "0"), cmp.Or(c.y, b.d.NullInt), cmp.Or(c.z, "0"), from))
+		cmp.Or(c.org, "''"), cmp.Or(c.name, "''"), cmp.Or(c.detail, "''"), cmp.Or(c.extra, "''"),
+		cmp.Or(c.number, "0"), cmp.Or(c.optional, b.d.NullInt), cmp.Or(c.flags, "0"), from))
 }
 
 // exact also spares MySQL from reconciling the collations of a UNION's branches.

@@ -4,30 +4,31 @@ package snapshot
 
 import (
 	"database/sql"
-	"math"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 // Section says what a record holds.
 type Section int64
 
-// The sections, with the meaning of a record's fields. Expiries are in Y.
+// The sections, with the meaning of a record's fields. Expiries are in Optional.
 const (
-	Revision   Section = iota // X: the revision of Org
-	UserRow                   // A: user, B: username, C: attributes as JSON, X: memberships
-	Member                    // A: user, X: stored group
-	Assignment                // A: subject, X: item
-	Ban                       // A: user
-	NamedGroup                // A: name, X: group
+	Revision   Section = iota // Number: the revision of Org
+	UserRow                   // Name: user, Detail: username, Extra: attributes as JSON, Number: memberships
+	Member                    // Name: user, Number: stored group
+	Assignment                // Name: subject, Number: item
+	Ban                       // Name: user
+	NamedGroup                // Name: name, Number: group
 
-	Version         // X: format version
-	UsersTable      // A: definition
-	Table           // A: name, B: definition
-	Action          // A: table, B: name, C: kind, X: status mask, Y: new status, Z: ban-sensitive
-	Rule            // A: name, B: definition
-	Item            // A: name, B: rule, C: value prefix, X: ID, Z: flags
-	Include         // X: parent, Z: child
-	GroupAssignment // A: subject, X: item
-	Grant           // A: table, B: action, C: subject, Z: deny
+	Version         // Number: format version
+	UsersTable      // Name: definition
+	Table           // Name: name, Detail: definition
+	Action          // Name: table, Detail: name, Extra: kind, Number: status mask, Optional: new status, Flags: ban-sensitive
+	Rule            // Name: name, Detail: definition
+	Item            // Name: name, Detail: rule, Extra: value prefix, Number: ID, Flags: the item's flags
+	Include         // Number: parent, Optional: child
+	GroupAssignment // Name: subject, Number: item
+	Grant           // Name: table, Detail: action, Extra: subject, Flags: deny
 )
 
 // The flags of an item.
@@ -40,21 +41,18 @@ const (
 
 // Record is one row of the statement. Every section has the same columns, so that they can be a UNION.
 type Record struct {
-	Section Section
-	Org     string
-	A, B, C string
-	X       int64
-	Y       sql.NullInt64
-	Z       int64
+	Section             Section
+	Org                 string
+	Name, Detail, Extra string
+	Number              int64
+	Optional            sql.NullInt64
+	Flags               int64
 }
-
-// Never is the expiry of what does not expire.
-const Never = math.MaxInt64
 
 // Expiry returns the Unix millisecond from which the record no longer counts.
 func (r Record) Expiry() int64 {
-	if !r.Y.Valid {
-		return Never
+	if !r.Optional.Valid {
+		return catalog.Never
 	}
-	return r.Y.Int64
+	return r.Optional.Int64
 }

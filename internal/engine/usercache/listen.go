@@ -1,4 +1,4 @@
-package core
+package usercache
 
 import (
 	"context"
@@ -14,7 +14,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/sqldb"
+	"github.com/rowperm/rowperm/internal/store"
 )
 
 const (
@@ -28,40 +28,35 @@ const (
 var errSilent = errors.New("no heartbeat came back: the listener needs a direct connection to the engine's database, " +
 	"not one through a pooler in transaction mode")
 
-// hearing says whether changes are being heard of. It goes by the system's clock, whatever the engine's.
-type hearing struct {
+// listenerHealth says whether announcements of changes are arriving. It goes by the system's clock, whatever the engine's.
+type listenerHealth struct {
 	running atomic.Bool
 	// until is nil if nobody has ever listened.
 	until atomic.Pointer[time.Time]
 }
 
-func (h *hearing) deaf() bool {
+// lapsed reports whether somebody has listened, and no recent heartbeat vouches for the cache.
+func (h *listenerHealth) lapsed() bool {
 	until := h.until.Load()
 	return until != nil && !time.Now().Before(*until)
 }
 
-func (h *hearing) lose() { h.until.Store(&time.Time{}) }
+func (h *listenerHealth) fail() { h.until.Store(&time.Time{}) }
 
 // Listen evicts users as PostgreSQL announces changes, until the context ends.
-func (e *Engine) Listen(ctx context.Context, config *pgconn.Config, report func(error)) error {
-	if err := e.Check(); err != nil {
-		return err
-	}
-	cache := e.shared.users
+func (c *Cache) Listen(ctx context.Context, config *pgconn.Config, report func(error)) error {
 	switch {
-	case cache == nil:
+	case c == nil:
 		return fault.Invalid("there is no cache to keep fresh: open the engine with perms.WithUserCache")
-	case e.store.Dialect.Name != sqldb.Postgres:
+	case !c.store.Dialect.Announces:
 		return fault.Invalid("only PostgreSQL announces changes")
-	case e.inTx:
-		return fault.Invalid("listen on the engine that perms.Open returned, not on one from In")
-	case !cache.hearing.running.CompareAndSwap(false, true):
+	case !c.health.running.CompareAndSwap(false, true):
 		return fault.New(rowperm.ErrConflict, "", "the engine has a listener already")
 	}
-	defer cache.hearing.running.Store(false)
-	cache.hearing.lose()
+	defer c.health.running.Store(false)
+	c.health.fail()
 	for {
-		session := &listener{engine: e, hearing: &cache.hearing, channel: "rowperm_" + strings.ToLower(rand.Text())}
+		session := &listener{Cache: c, channel: "rowperm_" + strings.ToLower(rand.Text())}
 		err := session.run(ctx, config.Copy())
 		if ctx.Err() != nil {
 			return nil //nolint:nilerr // Ending the context is how a listener is stopped.
@@ -77,26 +72,25 @@ func (e *Engine) Listen(ctx context.Context, config *pgconn.Config, report func(
 	}
 }
 
-// listener is one connection's life.
+// listener receives announcements on one connection, until that is lost.
 //
 // Its heartbeats go out through the engine's own handle. Notifications arrive in the order of
-// their commits, so one that comes back proves that every earlier change to that database has been heard of.
+// their commits, so one that comes back proves that every earlier change to that database has been received.
 type listener struct {
-	engine  *Engine
-	hearing *hearing
+	*Cache
 	channel string
 	started time.Time
 }
 
 func (l *listener) run(ctx context.Context, config *pgconn.Config) error {
-	config.OnNotification = l.hear
+	config.OnNotification = l.receive
 	l.started = time.Now()
 	conn, err := l.connect(ctx, config)
 	if err != nil {
 		return err
 	}
 	// Whatever changed while nobody listened is unknown.
-	l.engine.forget(everybody)
+	l.Forget([]string{store.Everybody}, false)
 
 	ctx, stop := context.WithCancelCause(ctx)
 	var beating sync.WaitGroup
@@ -104,10 +98,10 @@ func (l *listener) run(ctx context.Context, config *pgconn.Config) error {
 	for err == nil {
 		err = conn.WaitForNotification(ctx)
 	}
-	l.hearing.lose()
+	l.health.fail()
 	stop(err)
 	beating.Wait()
-	hangUp(ctx, conn)
+	disconnect(ctx, conn)
 	return context.Cause(ctx)
 }
 
@@ -120,25 +114,25 @@ func (l *listener) connect(ctx context.Context, config *pgconn.Config) (*pgconn.
 		return nil, err
 	}
 	if err := conn.Exec(ctx, "LISTEN "+changeChannel+"; LISTEN "+l.channel).Close(); err != nil {
-		hangUp(ctx, conn)
+		disconnect(ctx, conn)
 		return nil, err
 	}
 	return conn, nil
 }
 
-func hangUp(ctx context.Context, conn *pgconn.PgConn) {
+func disconnect(ctx context.Context, conn *pgconn.PgConn) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
 	_ = conn.Close(ctx)
 }
 
-func (l *listener) hear(_ *pgconn.PgConn, n *pgconn.Notification) {
+func (l *listener) receive(_ *pgconn.PgConn, n *pgconn.Notification) {
 	switch n.Channel {
 	case changeChannel:
-		l.engine.forget(n.Payload)
+		l.Forget([]string{n.Payload}, false)
 	case l.channel:
 		if sent, err := strconv.ParseInt(n.Payload, 10, 64); err == nil && time.Duration(sent) <= time.Since(l.started) {
-			l.hearing.until.Store(new(l.started.Add(time.Duration(sent) + trustWindow)))
+			l.health.until.Store(new(l.started.Add(time.Duration(sent) + trustWindow)))
 		}
 	}
 }
@@ -149,11 +143,11 @@ func (l *listener) beat(ctx context.Context) error {
 	ticker := time.NewTicker(beatInterval)
 	defer ticker.Stop()
 	for {
-		if time.Since(first) > trustWindow && l.hearing.deaf() {
+		if time.Since(first) > trustWindow && l.health.lapsed() {
 			return errSilent
 		}
 		limited, cancel := context.WithTimeout(ctx, trustWindow)
-		_, err := l.engine.store.Exec(limited, "SELECT pg_notify(?, ?)", l.channel, strconv.FormatInt(int64(time.Since(l.started)), 10))
+		_, err := l.store.Exec(limited, "SELECT pg_notify(?, ?)", l.channel, strconv.FormatInt(int64(time.Since(l.started)), 10))
 		cancel()
 		if err != nil {
 			return err

@@ -1,4 +1,4 @@
-package core
+package usercache
 
 import (
 	"context"
@@ -11,10 +11,6 @@ import (
 	"fmt"
 	"sync/atomic"
 	"time"
-
-	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/store/snapshot"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 const (
@@ -24,47 +20,30 @@ const (
 	// clockSkew is how far another process's clock may be ahead without its entries surviving a change.
 	clockSkew = time.Second
 	// externalFormat changes whenever the meaning of an entry does.
-	externalFormat = 1
+	externalFormat = 2
 )
 
-// ExternalCache is perms.ExternalCache.
-type ExternalCache interface {
+// External is perms.ExternalCache.
+type External interface {
 	Get(ctx context.Context, key string) ([]byte, error)
 	Set(ctx context.Context, key string, value []byte, ttl time.Duration) error
 }
 
 // externalCache seals its entries, so that one that is damaged, forged or moved to another key is only a miss.
 type externalCache struct {
-	backend  ExternalCache
+	backend  External
 	secret   []byte
 	database string
 	failedAt atomic.Pointer[time.Time]
 }
 
-type externalEntry struct {
-	ReadAt  time.Time
-	Records []snapshot.Record
-}
-
-var databaseName = map[sqldb.Dialect]string{
-	sqldb.Postgres: "SELECT current_database()::text",
-	sqldb.MySQL:    "SELECT DATABASE()",
-	sqldb.SQLite:   "SELECT file FROM pragma_database_list WHERE name = 'main'",
-}
-
-func openExternal(ctx context.Context, s store.Store, config CacheConfig) (*externalCache, error) {
-	x := &externalCache{backend: config.External, secret: config.Secret}
-	_, err := s.One(ctx, []any{&x.database}, databaseName[s.Dialect.Name])
-	return x, err
-}
-
 // locate returns an entry's name and a cipher of its own. Revisions are random,
 // which keeps databases apart; the database's name also keeps a copy apart from its original.
-func (x *externalCache) locate(key userKey) (string, cipher.AEAD, error) {
+func (x *externalCache) locate(key Key) (string, cipher.AEAD, error) {
 	derive := func(purpose string) []byte {
 		mac := hmac.New(sha256.New, x.secret)
 		_, _ = fmt.Fprintf(mac, "%d %s %q %d %d %q %q %q",
-			externalFormat, purpose, x.database, key.sharedRevision, key.orgRevision, key.org, key.id, key.groups)
+			externalFormat, purpose, x.database, key.SharedRevision, key.OrgRevision, key.Org, key.ID, key.Groups)
 		return mac.Sum(nil)
 	}
 	block, err := aes.NewCipher(derive("seal"))
@@ -76,7 +55,7 @@ func (x *externalCache) locate(key userKey) (string, cipher.AEAD, error) {
 }
 
 // call runs one request, unless there is no external cache or it has just failed.
-func (x *externalCache) call(ctx context.Context, key userKey, request func(ctx context.Context, name string, sealer cipher.AEAD) error) {
+func (x *externalCache) call(ctx context.Context, key Key, request func(ctx context.Context, name string, sealer cipher.AEAD) error) {
 	if x == nil {
 		return
 	}
@@ -94,7 +73,7 @@ func (x *externalCache) call(ctx context.Context, key userKey, request func(ctx 
 	}
 }
 
-func (x *externalCache) get(ctx context.Context, key userKey) (entry externalEntry, found bool) {
+func (x *externalCache) get(ctx context.Context, key Key) (entry Entry, found bool) {
 	x.call(ctx, key, func(ctx context.Context, name string, sealer cipher.AEAD) error {
 		sealed, err := x.backend.Get(ctx, name)
 		if err != nil {
@@ -107,12 +86,12 @@ func (x *externalCache) get(ctx context.Context, key userKey) (entry externalEnt
 	return entry, found
 }
 
-func (x *externalCache) set(ctx context.Context, key userKey, entry cachedUser, ttl time.Duration) {
+func (x *externalCache) set(ctx context.Context, key Key, entry Entry, ttl time.Duration) {
 	if ttl < time.Millisecond {
 		return
 	}
 	x.call(ctx, key, func(ctx context.Context, name string, sealer cipher.AEAD) error {
-		plain, err := json.Marshal(externalEntry{entry.readAt, entry.records})
+		plain, err := json.Marshal(entry)
 		if err != nil {
 			return err
 		}
@@ -121,16 +100,16 @@ func (x *externalCache) set(ctx context.Context, key userKey, entry cachedUser, 
 }
 
 // findExternal takes what another process read, unless that may be from before a change that this one knows of.
-func (l *lookup) findExternal(ctx context.Context, key userKey) (cachedUser, bool) {
+func (l *Lookup) findExternal(ctx context.Context, key Key) (Entry, bool) {
 	stored, found := l.external.get(ctx, key)
 	if !found {
-		return cachedUser{}, false
+		return Entry{}, false
 	}
 	// Going back from now gives the time a monotonic reading.
-	now := l.engine.Now()
-	entry := cachedUser{stored.Records, now.Add(-now.Sub(stored.ReadAt)), l.sequence}
+	now := l.now()
+	entry := Entry{now.Add(-now.Sub(stored.ReadAt)), stored.Records, l.sequence}
 	if !l.usable(key, entry) || !stored.ReadAt.After(l.lastChange(key).at.Add(clockSkew)) {
-		return cachedUser{}, false
+		return Entry{}, false
 	}
 	l.put(key, entry)
 	return entry, true

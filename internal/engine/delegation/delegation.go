@@ -1,0 +1,84 @@
+// Package delegation decides what an administrator may give to others and take from them.
+// Anybody but root can give only what they hold, for no longer than they hold it, and can
+// lift only a deny of something that they may do themselves.
+package delegation
+
+import (
+	"context"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/model/roles"
+	"github.com/rowperm/rowperm/internal/store/snapshot"
+)
+
+// Giver is a user who changes what others may do.
+type Giver struct{ core.Access }
+
+// By returns the user as a giver.
+func By(access core.Access) Giver { return Giver{access} }
+
+// MayGiveHeld refuses to let anybody but root give away an item that they do not
+// hold. Holding it subject only to its own rule is enough: that binds the next holder too.
+func (g Giver) MayGiveHeld(item *roles.Item) error {
+	if reached, plain := g.Closure().Reaches(item); g.User.IsRoot() || plain && !g.Suspended(item) {
+		return nil
+	} else if reached && !g.Suspended(item) {
+		path, _ := g.Closure().Path(item, func(ruled *roles.Item) (bool, error) { return ruled.ID == item.ID, nil })
+		if path != nil {
+			return nil
+		}
+	}
+	return fault.New(rowperm.ErrForbidden, item.Name, "nobody but root can hand out what they do not hold")
+}
+
+// MayGiveAction refuses to let anybody but root give away, table-wide, an action that they do not have table-wide.
+func (g Giver) MayGiveAction(table *catalog.Table, action catalog.Action) error {
+	v := g.Viewer(action)
+	wide := func(effect catalog.Effect) cond.Expr { return cond.Wide(v, table, action, effect) }
+	suspended := g.Banned() && action.BanSensitive
+	if g.User.IsRoot() || cond.Is(wide(catalog.Allow), cond.True) && cond.Is(wide(catalog.Deny), cond.False) && !suspended {
+		return nil
+	}
+	return fault.New(rowperm.ErrForbidden, action.Name, "nobody but root can hand out an action that they do not have on all of %s", table.Name)
+}
+
+// MayGiveGroup refuses to let anybody but root make someone a group's member,
+// if what is assigned or granted table-wide to it goes beyond their own rights.
+func (g Giver) MayGiveGroup(ctx context.Context, subject string) error {
+	if g.User.IsRoot() {
+		return nil
+	}
+	policy := g.User.Policy()
+	for _, layer := range policy.Layers() {
+		for _, assigned := range layer.GroupItems[subject] {
+			if item := policy.Graph().Item(assigned.Item); item != nil && !item.Off && assigned.Expiry > g.Now {
+				if err := g.MayGive(ctx, item.ID, assigned.Expiry); err != nil {
+					return err
+				}
+			}
+		}
+		if err := g.mayGiveGrants(layer, subject); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g Giver) mayGiveGrants(layer *snapshot.Layer, subject string) error {
+	for key, subjects := range layer.Grants {
+		table := g.User.Policy().Shared.Tables[key.Table]
+		if table == nil || key.Effect != catalog.Allow || subjects[subject] <= g.Now {
+			continue
+		}
+		if action, ok := table.Action(key.Action); ok {
+			if err := g.MayGiveAction(table, action); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,85 @@
+package store
+
+import (
+	"context"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+)
+
+var assignments = records[catalog.Assignment]{
+	table: "rowperm_assignments", columns: []string{"subject", "org", "item_id", "expires_ms"}, keyColumns: 3,
+	fields: func(a *catalog.Assignment) []any { return []any{&a.Subject, &a.Org, &a.ItemID, (*timeField)(&a.Until)} },
+	describe: func(a catalog.Assignment) (string, Entry) {
+		stale := OrgPrefix + a.Org
+		if strings.HasPrefix(a.Subject, catalog.UserPrefix) {
+			stale = a.Subject
+		}
+		return stale, Entry{Org: a.Org, Target: a.Subject, After: struct {
+			Item  string `json:"item"`
+			Until string `json:"until,omitempty"`
+		}{a.ItemName, logTime(a.Until)}}
+	},
+}
+
+// AssignmentFilter selects assignments.
+type AssignmentFilter struct {
+	Scope    Scope
+	Subjects []string
+	// Prefix is that of the subjects: of users, or of groups.
+	Prefix    string
+	Items     []int64
+	InForceAt int64
+	// A page starts after AfterSubject or, if AfterItem is set, after that item among that subject's.
+	AfterSubject, AfterItem string
+	// Limit counts assignments, and SubjectLimit counts subjects.
+	Limit, SubjectLimit int
+}
+
+// Assignments lists assignments by subject and item, an organisation's before a shared one.
+// It leaves out those of an item that cannot be seen in the scope.
+func (s Store) Assignments(ctx context.Context, f AssignmentFilter) ([]catalog.Assignment, error) {
+	const from = " FROM rowperm_assignments a JOIN rowperm_items i ON i.id = a.item_id"
+	visible := f.Scope
+	visible.withShared = true
+	where := func() *conditions {
+		return f.Scope.where("a.org").scope("i.org", visible).among(s.Dialect, "subject", f.Subjects).amongInts(s.Dialect, "item_id", f.Items).
+			andIf(f.Prefix != "", hasPrefix("subject", f.Prefix)).inForce(f.InForceAt).
+			andIf(f.AfterSubject != "" && f.AfterItem == "", "subject > ?", f.AfterSubject).
+			andIf(f.AfterItem != "", "subject >= ? AND (subject > ? OR i.name > ?)", f.AfterSubject, f.AfterSubject, f.AfterItem)
+	}
+	c := where()
+	if f.SubjectLimit > 0 {
+		page := where().orderBy("1", f.SubjectLimit)
+		subjects, err := Column[string](ctx, s, "SELECT DISTINCT subject"+from+page.sql(), page.args...)
+		if len(subjects) == 0 {
+			return nil, err
+		}
+		c.and("subject <= ?", subjects[len(subjects)-1])
+	}
+	c.orderBy("subject, i.name, a.org DESC", f.Limit)
+	return collect(ctx, s, func(scan Scan) (a catalog.Assignment, err error) {
+		err = scan(append(assignments.fields(&a), &a.ItemName)...)
+		return a, err
+	}, "SELECT subject, a.org, item_id, expires_ms, i.name"+from+c.sql(), c.args...)
+}
+
+// Assignment returns the stored assignment of the same item, subject and organisation, or nil.
+func (s Store) Assignment(ctx context.Context, like catalog.Assignment) (*catalog.Assignment, error) {
+	return assignments.find(ctx, s, like, "")
+}
+
+// AddAssignments makes assignments that do not exist.
+func (w Writer) AddAssignments(ctx context.Context, added ...catalog.Assignment) error {
+	return assignments.add(ctx, w, "item.assign", added...)
+}
+
+// PutAssignment changes an assignment's expiry, or makes it if before is nil.
+func (w Writer) PutAssignment(ctx context.Context, before *catalog.Assignment, after catalog.Assignment) error {
+	return assignments.put(ctx, w, "item.assign", before, after)
+}
+
+// RemoveAssignments revokes assignments.
+func (w Writer) RemoveAssignments(ctx context.Context, removed ...catalog.Assignment) error {
+	return assignments.remove(ctx, w, "item.revoke", removed...)
+}

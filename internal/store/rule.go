@@ -1,0 +1,93 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
+)
+
+// StoredRule is a rule with its definition still encoded, so that a damaged one can be reported and replaced.
+type StoredRule struct{ Name, Description, Definition string }
+
+var rules = records[StoredRule]{
+	table: "rowperm_rules", columns: []string{"name", "description", "definition"}, keyColumns: 1,
+	fields: func(r *StoredRule) []any { return []any{&r.Name, &r.Description, &r.Definition} },
+	describe: func(r StoredRule) (string, Entry) {
+		rule, _ := r.Decode()
+		return Everybody, Entry{Target: r.Name, After: struct {
+			Name        string `json:"name"`
+			Description string `json:"description,omitempty"`
+			catalog.Rule
+		}{r.Name, r.Description, rule}}
+	},
+}
+
+// Decode returns the rule.
+func (r StoredRule) Decode() (catalog.Rule, error) {
+	rule := catalog.Rule{Name: r.Name, Description: r.Description}
+	err := catalog.Decode(r.Name, r.Definition, &rule)
+	return rule, err
+}
+
+// StoredRules lists every rule, by name.
+func (s Store) StoredRules(ctx context.Context) ([]StoredRule, error) {
+	return rules.list(ctx, s, new(conditions).orderBy("name", 0))
+}
+
+// Rules is StoredRules, decoded.
+func (s Store) Rules(ctx context.Context) ([]catalog.Rule, error) {
+	stored, err := s.StoredRules(ctx)
+	decoded := make([]catalog.Rule, len(stored))
+	for i, rule := range stored {
+		if decoded[i], err = rule.Decode(); err != nil {
+			return nil, err
+		}
+	}
+	return decoded, err
+}
+
+// Rule returns the rule of this name.
+func (s Store) Rule(ctx context.Context, name string) (StoredRule, error) {
+	if catalog.CheckName("rule", name) == nil {
+		if found, err := rules.find(ctx, s, StoredRule{Name: name}, ""); found != nil || err != nil {
+			return *cmp.Or(found, &StoredRule{}), err
+		}
+	}
+	return StoredRule{}, fault.New(rowperm.ErrRule, name, "no such rule is defined")
+}
+
+// PutRule defines a rule, or replaces the one of the same name unless that is equal.
+func (w Writer) PutRule(ctx context.Context, rule catalog.Rule) error {
+	definition, err := json.Marshal(rule)
+	if err := cmp.Or(rule.Check(), err); err != nil {
+		return err
+	}
+	after := StoredRule{rule.Name, rule.Description, string(definition)}
+	before, err := rules.find(ctx, w.Store, after, "")
+	if err != nil {
+		return err
+	}
+	if before != nil {
+		if old, err := before.Decode(); err == nil && old == rule {
+			return nil
+		}
+	}
+	return rules.put(ctx, w, "rule.define", before, after)
+}
+
+// RemoveRule removes a rule that no item uses, not even a deleted one.
+func (w Writer) RemoveRule(ctx context.Context, name string) error {
+	rule, err := w.Rule(ctx, name)
+	if err != nil {
+		return err
+	}
+	users, err := Column[string](ctx, w.Store, "SELECT name FROM rowperm_items WHERE rule_name = ? ORDER BY name LIMIT 5", name)
+	if err != nil || len(users) > 0 {
+		return cmp.Or(err, fault.New(rowperm.ErrConflict, name, "the rule is in use by %q", users))
+	}
+	return rules.remove(ctx, w, "rule.remove", rule)
+}
