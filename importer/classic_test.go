@@ -9,6 +9,7 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/importer"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/schema"
 )
 
@@ -16,10 +17,7 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 func loadClassic(t *testing.T, db *testdb.DB, more string) {
 	t.Helper()
-	db.Script(t, testdb.Classic+more)
-	if err := schema.Migrate(t.Context(), db.DB); err != nil {
-		t.Fatal(err)
-	}
+	preset.Migrated(t, db, testdb.Classic+more)
 }
 
 func importClassic(t *testing.T, db *testdb.DB) importer.Summary {

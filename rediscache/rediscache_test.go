@@ -12,11 +12,11 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 	"github.com/rowperm/rowperm/rediscache"
-	"github.com/rowperm/rowperm/schema"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
@@ -43,8 +43,7 @@ func startRedis(t *testing.T) (*server.Redis, *redis.Client) {
 }
 
 func newSite(t *testing.T, db *testdb.DB, client *redis.Client) *site {
-	db.LoadClassic(t)
-	must.Do(schema.Migrate(t.Context(), db.DB))
+	preset.Migrated(t, db, testdb.Classic)
 	return &site{t, db, client, time.Now()}
 }
 

@@ -10,14 +10,14 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
 func TestPostgres(t *testing.T) {
 	db := testdb.Postgres(t)
-	db.LoadClassic(t)
-	migrated(t, db)
+	preset.Migrated(t, db, testdb.Classic)
 	for name, test := range map[string]func(*testing.T, *testdb.DB){
 		"partitions": testPartitions, "foreign table": testForeignTable, "inexact keys": testInexactKeys,
 		"notifications": testNotifications, "revision in a transaction": testRevisionInTransaction, "plain role": testPlainRole,

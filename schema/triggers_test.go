@@ -4,14 +4,14 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
 func TestGrantsFollowTheirRow(t *testing.T) {
 	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
-		db.LoadClassic(t)
-		migrated(t, db)
+		preset.Migrated(t, db, testdb.Classic)
 		db.Script(t, "CREATE TABLE notes (id INTEGER PRIMARY KEY, body TEXT); INSERT INTO notes (id) VALUES (1), (2), (3), (4)")
 		protect(t, db, schema.Table{Name: "notes"})
 		protect(t, db, schema.Table{Name: "t_event"})

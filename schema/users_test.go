@@ -11,6 +11,7 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
@@ -38,8 +39,7 @@ func wantEndowed(t *testing.T, db *testdb.DB, id string) {
 func TestUsers(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		ctx := t.Context()
-		db.LoadClassic(t)
-		migrated(t, db)
+		preset.Migrated(t, db, testdb.Classic)
 		endow(t, db, "2", "3")
 		db.Run(t, "DELETE FROM t_user WHERE c_uid = 2 AND EXISTS (SELECT 1 FROM rowperm_row_grants)")
 		db.Run(t, "UPDATE t_user SET c_uid = 30 WHERE c_uid = 3")

@@ -26,7 +26,7 @@ const (
 	keeperVariable = "ROWPERM_TEST_KEEPER"
 	// lingerVariable overrides defaultLinger, which bridges the gap between two packages.
 	lingerVariable = "ROWPERM_TEST_LINGER"
-	defaultLinger  = 20 * time.Second
+	defaultLinger  = time.Minute
 )
 
 // This is in init so that no TestMain can get in a keeper's way.

@@ -57,8 +57,8 @@ func newDocuments(t *testing.T, db *testdb.DB, org string) documents {
 		db.Run(t, "INSERT INTO t_doc SELECT 'other', n, 2, 4, 511, 0, 30000 + n, 1, '' FROM numbers WHERE n <= 20")
 	}
 	must.OK(t, schema.Migrate(t.Context(), db.DB))
-	must.OK(t, errOf(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_user"})))
-	must.OK(t, errOf(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_doc"})))
+	must.OK(t, must.Err(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_user"})))
+	must.OK(t, must.Err(schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_doc"})))
 	db.Run(t, "INSERT INTO rowperm_orgs (name) VALUES ('A')")
 	for _, g := range []struct{ subject, effect, rows string }{
 		{"user:2", "allow", "n % 1009 = 0 OR n = 997"}, {"group:2", "allow", "n = 1009"}, {"other", "allow", "n = 12"},
@@ -87,5 +87,3 @@ func (d documents) user(t *testing.T, id int) *perms.User {
 	must.OK(t, err)
 	return user
 }
-
-func errOf(_ schema.Report, err error) error { return err }
