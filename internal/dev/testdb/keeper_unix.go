@@ -164,7 +164,9 @@ func (s *sharedServer) startKeeper(socket string) error {
 	}
 	keeper := exec.Command(self)
 	keeper.Dir, keeper.ExtraFiles = "/", []*os.File{file}
-	keeper.Env = append(os.Environ(), keeperVariable+"="+s.engine, "TMPDIR="+dataFolder())
+	keeper.Env = append(os.Environ(), keeperVariable+"="+s.engine, "TMPDIR="+dataFolder(),
+		// By default glibc hands memory back after each large plan, which costs PostgreSQL a tenth of its time.
+		"MALLOC_TRIM_THRESHOLD_=67108864", "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TOP_PAD_=4194304")
 	// In a session of its own, it survives the Ctrl-C of one run while another uses it.
 	keeper.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	if err := keeper.Start(); err != nil {
