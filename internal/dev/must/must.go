@@ -23,9 +23,10 @@ func OK(t T, errs ...error) {
 
 // Fail expects an error of a kind, whose message holds each of the texts.
 // Otherwise it marks the test as failed, and lets it go on.
+// A nil kind expects no error, for tables that mix both outcomes.
 func Fail(t T, err, kind error, texts ...string) {
 	t.Helper()
-	if err == nil || !errors.Is(err, kind) {
+	if !errors.Is(err, kind) {
 		t.Errorf("got the error %v, want %v", err, kind)
 		return
 	}
