@@ -27,7 +27,7 @@ const (
 // Change is one difference.
 type Change struct {
 	Op Op `json:"op"`
-	// Kind is users, status, group, rule, role, permission, table, action, attribute, link, assignment or grant.
+	// Kind is users, status, group, rule, role, permission, table, action, field, attribute, link, assignment or grant.
 	Kind string `json:"kind"`
 	// Name is a name, or a phrase such as "allow read on t_event to role:editor".
 	Name   string  `json:"name"`

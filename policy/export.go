@@ -221,6 +221,13 @@ func (e exporter) table(t schema.Table) block {
 	}
 	table.add(namedBlock("actions", actions[false]))
 	table.add(namedBlock("table_actions", actions[true]))
+	var guarded []setting
+	for _, column := range sortedKeys(t.Fields) {
+		guarded = append(guarded, setting{column, mappingValue(fieldSettings(t.Fields[column]))})
+	}
+	if guarded != nil {
+		table.add(namedBlock("fields", guarded))
+	}
 	if grants := e.grantBlocks(t.Name); len(grants.under) > 0 {
 		table.add(grants)
 	}

@@ -82,8 +82,12 @@ type tableEntry struct {
 	group, status            []word
 	mode                     *rowperm.Mode
 	rowActions, tableActions []actionEntry
+	fields                   []fieldEntry
 	grants                   []grantEntry
 }
+
+// fieldEntry is a column, and the action that changing it needs.
+type fieldEntry struct{ column, write word }
 
 type actionEntry struct {
 	name         word

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -26,6 +28,7 @@ func (f *File) readTable(name word, n node) {
 		"defaults":      table.readDefaults,
 		"actions":       func(n node) { table.rowActions = readActions(n, false) },
 		"table_actions": func(n node) { table.tableActions = readActions(n, true) },
+		"fields":        table.readFields,
 		"grants":        func(n node) { n.each(table.readGrant) },
 	})
 	if table.public && len(n.yaml.Content) > 2 {
@@ -50,6 +53,20 @@ func (t *tableEntry) readDefaults(n node) {
 		"group":  func(n node) { t.group = n.bitNames("group") },
 		"mode":   func(n node) { t.mode = new(n.mode()) },
 		"status": func(n node) { t.status = n.bitNames("status") },
+	})
+}
+
+func (t *tableEntry) readFields(n node) {
+	t.fields = []fieldEntry{}
+	n.pairs(func(key, value node) {
+		field := fieldEntry{column: key.name("column")}
+		if value.yaml.Kind == yaml.MappingNode {
+			value.fields(fields{"write": func(n node) { field.write = n.name("action") }})
+		}
+		if field.write.text == "" {
+			key.fail("the field %q needs the action that changing it takes, as in {write: delete}", field.column.text)
+		}
+		t.fields = append(t.fields, field)
 	})
 }
 

@@ -122,13 +122,9 @@ func (p *plan) usersToCheck(ctx context.Context) (*catalog.Users, string, error)
 }
 
 func (p *plan) checkGrant(table *plannedTable, grant grantEntry, usersTable string) error {
-	name := grant.action.text
-	action, known := table.actions[name]
-	switch {
-	case !known:
-		return grant.action.at.Fail(rowperm.ErrUnknownAction, "%s has no action %q%s", table.Name, name, suggestion(name, sortedKeys(table.actions)))
-	case p.prune && table.isExtra(action):
-		return grant.action.at.Fail(rowperm.ErrConflict, "%q is granted here, and pruning would remove it: list it among the table's actions", name)
+	action, err := p.referToAction(table, grant.action)
+	if err != nil {
+		return err
 	}
 	return grant.subject.at.Locate(catalog.Grant{Subject: grant.subject.text, OnTable: action.OnTable}.Check(table.Name == usersTable))
 }

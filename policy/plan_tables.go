@@ -59,7 +59,7 @@ func (p *plan) planTables(ctx context.Context) error {
 		if entry.public {
 			err = p.planPublic(ctx, name, at)
 		} else {
-			err = p.planProtected(ctx, name, entry)
+			err = p.planProtected(ctx, name, relation, entry)
 		}
 		if err != nil {
 			return err
@@ -83,7 +83,7 @@ func (p *plan) planPublic(ctx context.Context, name string, at textfile.Position
 	return nil
 }
 
-func (p *plan) planProtected(ctx context.Context, name string, entry tableEntry) error {
+func (p *plan) planProtected(ctx context.Context, name string, relation *introspect.Relation, entry tableEntry) error {
 	t := &plannedTable{at: entry.name.at, entry: entry, actions: map[string]schema.Action{}, Table: schema.Table{
 		Name: name, Columns: entry.columns, Guests: entry.guests, OwnerType: entry.ownerType, OrgType: entry.orgType,
 		Tenant: entry.tenant != nil && *entry.tenant, Defaults: schema.Defaults{Mode: entry.mode}, Overwrite: true,
@@ -95,7 +95,7 @@ func (p *plan) planProtected(ctx context.Context, name string, entry tableEntry)
 		return t.at.Fail(rowperm.ErrConflict, "%q has an organisation column, so it cannot have \"tenant: false\"", name)
 	}
 	p.planned[name] = t
-	if err := cmp.Or(p.resolveDefaults(t), p.resolveActions(t)); err != nil {
+	if err := cmp.Or(p.resolveDefaults(t), p.resolveActions(t), p.resolveFields(t, relation)); err != nil {
 		return err
 	}
 	report, err := schema.Protect(ctx, p.store.DB, t.Table, schema.DryRun())
@@ -169,6 +169,20 @@ func (p *plan) resolveActions(t *plannedTable) error {
 	return nil
 }
 
+// referToAction returns an action that a grant or a field names.
+func (p *plan) referToAction(t *plannedTable, name word) (schema.Action, error) {
+	action, known := t.actions[name.text]
+	switch builtIn, isBuiltIn := catalog.BuiltinAction(name.text); {
+	case !known && isBuiltIn:
+		return schema.Action{Name: builtIn.Name, OnTable: builtIn.OnTable}, nil
+	case !known:
+		return action, name.at.Fail(rowperm.ErrUnknownAction, "%s has no action %q%s", t.Name, name.text, suggestion(name.text, sortedKeys(t.actions)))
+	case p.prune && t.isExtra(action):
+		return action, name.at.Fail(rowperm.ErrConflict, "%q is used here, and pruning would remove it: list it among the table's actions", name.text)
+	}
+	return action, nil
+}
+
 func (t *plannedTable) declare(action schema.Action) {
 	t.Actions, t.actions[action.Name] = append(t.Actions, action), action
 }
@@ -205,22 +219,23 @@ func (p *plan) describeTable(t *plannedTable, report schema.Report) {
 	addFields("columns.", columnSettings(t.old.Columns), columnSettings(t.Columns))
 	addFields("defaults.", p.defaultSettings(t.old.Defaults), p.defaultSettings(t.Defaults))
 
-	var actions []Change
+	var parts []Change
 	for _, action := range t.Actions {
 		var old schema.Action
 		if at := slices.IndexFunc(t.old.Actions, func(old schema.Action) bool { return old.Name == action.Name }); at >= 0 {
 			old = t.old.Actions[at]
 		}
 		if fields := differences(p.actionSettings(old), p.actionSettings(action)); fields != nil || old.Name == "" {
-			actions = append(actions, Change{Op: addOrChange(old.Name != ""), Kind: "action", Name: action.Name + " on " + t.Name, Fields: fields})
+			parts = append(parts, Change{Op: addOrChange(old.Name != ""), Kind: "action", Name: action.Name + " on " + t.Name, Fields: fields})
 		}
 	}
+	parts = append(parts, describeFields(t)...)
 	plain := exists && table.Fields == nil && table.Notes == nil
-	if plain && actions == nil {
+	if plain && parts == nil {
 		table.Notes = []string{"register the columns that it has now"}
 	}
-	if !plain || actions == nil {
+	if !plain || parts == nil {
 		p.diff.Changes = append(p.diff.Changes, table)
 	}
-	p.diff.Changes = append(p.diff.Changes, actions...)
+	p.diff.Changes = append(p.diff.Changes, parts...)
 }

@@ -48,6 +48,7 @@ func TestSchemaHasTheParsersKeys(t *testing.T) {
 		"file": "@", "users": "users: {@}", "group": "groups: {a: {@}}", "assignment": "groups: {a: {roles: {b: {@}}}}",
 		"rule": "rules: {a: {@}}", "item": "roles: {a: {@}}", "table": "tables: {a: {@}}", "test": "tests: [{@}]",
 		"columns": "tables: {a: {columns: {@}}}", "defaults": "tables: {a: {defaults: {@}}}", "grant": "tables: {a: {grants: [{@}]}}",
+		"field":  "tables: {a: {fields: {b: {@}}}}",
 		"action": "tables: {a: {actions: {b: {@}}}}", "table_action": "tables: {a: {table_actions: {b: {@}}}}",
 	}
 	for name, def := range root.Defs {

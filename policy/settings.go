@@ -139,3 +139,5 @@ func (st *state) actionSettings(a schema.Action) []setting {
 	}
 	return []setting{{"statuses", statuses}, {"to", to}, {"ban_sensitive", flagValue(a.BanSensitive)}}
 }
+
+func fieldSettings(f schema.Field) []setting { return []setting{{"write", textValue(f.Write)}} }
