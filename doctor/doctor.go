@@ -31,6 +31,7 @@ type checker struct {
 	// tables holds the protected tables whose rows can be read, and users the users table if it can be.
 	tables   []*catalog.Table
 	users    *catalog.Users
+	roles    *store.Hierarchy
 	findings []Finding
 }
 
@@ -75,6 +76,9 @@ func Run(ctx context.Context, db sqldb.DB, options ...Option) ([]Finding, error)
 
 func (c *checker) runChecks(ctx context.Context) (err error) {
 	if c.registered, err = c.Tables(ctx, c.home); err != nil {
+		return err
+	}
+	if c.roles, err = c.Hierarchy(ctx, store.AllOrgs); err != nil {
 		return err
 	}
 	for _, check := range c.checks() {

@@ -2,7 +2,6 @@ package doctor
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -11,37 +10,21 @@ import (
 )
 
 // checkIncludes finds the links that rowperm refuses and plain SQL can still make.
-func (c *checker) checkIncludes(ctx context.Context) error {
+func (c *checker) checkIncludes(context.Context) error {
 	children, names := map[int64][]int64{}, map[int64]string{}
-	unlink := func(parent, child int64) string {
-		return fmt.Sprintf("DELETE FROM rowperm_includes WHERE parent_id = %d AND child_id = %d", parent, child)
-	}
-	err := c.Each(ctx, func(scan store.Scan) error {
-		var parent, child int64
-		var parentName, childName string
-		var inverted, foreign bool
-		if err := scan(&parent, &child, &parentName, &childName, &inverted, &foreign); err != nil {
-			return err
+	for _, link := range c.roles.Includes {
+		parent, child := link.Parent, link.Child
+		children[parent.ID], names[parent.ID] = append(children[parent.ID], child.ID), parent.Name
+		if err := link.Check(); err != nil {
+			c.report(Error, "invalid-link", parent.Name, store.Unlink(parent.ID, child.ID), "%q includes %q: %v", parent.Name, child.Name, err)
 		}
-		children[parent], names[parent], names[child] = append(children[parent], child), parentName, childName
-		if inverted {
-			c.report(Error, "invalid-link", parentName, unlink(parent, child), "the permission %q includes the role %q", parentName, childName)
-		}
-		if foreign {
-			c.report(Error, "invalid-link", parentName, unlink(parent, child), "%q includes %q, which belongs to another organisation", parentName, childName)
-		}
-		return nil
-	}, `SELECT p.id, c.id, p.name, c.name, p.kind = 'permission' AND c.kind = 'role', c.org <> '' AND c.org <> p.org
-		FROM rowperm_includes l JOIN rowperm_items p ON p.id = l.parent_id JOIN rowperm_items c ON c.id = l.child_id ORDER BY p.id, c.id`)
-	if err != nil {
-		return err
 	}
 	for _, cycle := range cycles(children) {
 		var path []string
 		for _, id := range cycle {
 			path = append(path, strconv.Quote(names[id]))
 		}
-		c.report(Error, "cycle", names[cycle[0]], unlink(cycle[len(cycle)-1], cycle[0]), "these include one another in a cycle: %s", few(path))
+		c.report(Error, "cycle", names[cycle[0]], store.Unlink(cycle[len(cycle)-1], cycle[0]), "these include one another in a cycle: %s", few(path))
 	}
 	return nil
 }

@@ -2,39 +2,22 @@ package doctor
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
 func (c *checker) text(expression string) string { return dialect.Fill(c.Dialect.TextOf, expression) }
 
-// unknownValues returns the values of a table's column that a column of another table lacks, and counts their rows.
-func (c *checker) unknownValues(ctx context.Context, table *catalog.Table, column, known, knownColumn string) (values []string, rows int64, err error) {
-	value, knownValue := c.Dialect.Listed("", "r."+c.Dialect.Quote(column)), c.Dialect.Listed("", "k."+knownColumn)
-	unknown := fmt.Sprintf(c.Dialect.Lacks, "v.id", knownValue, known+" k", "k."+knownColumn)
-	err = c.Each(ctx, func(scan store.Scan) error {
-		var id string
-		var count int64
-		err := scan(&id, &count)
-		values, rows = append(values, strconv.Quote(id)), rows+count
-		return err
-	}, fmt.Sprintf("SELECT v.id, v.total FROM (SELECT %s AS id, COUNT(*) AS total FROM %s r GROUP BY 1) v WHERE v.id IS NOT NULL AND %s ORDER BY 1",
-		value, table.SQL, unknown))
-	return values, rows, err
-}
-
 func (c *checker) checkOwners(ctx context.Context) error {
 	if c.users == nil {
 		return nil
 	}
 	for _, table := range c.tables {
-		owners, rows, err := c.unknownValues(ctx, table, table.Owner.Name, c.users.SQL, c.Dialect.Quote(c.users.Key.Name))
+		owners, rows, err := c.UnknownOwners(ctx, table, c.users)
 		if err != nil {
 			return err
 		}
@@ -51,7 +34,7 @@ func (c *checker) checkOrgs(ctx context.Context) error {
 		if !table.Tenant() {
 			continue
 		}
-		orgs, rows, err := c.unknownValues(ctx, table, table.Org.Name, "rowperm_orgs", "name")
+		orgs, rows, err := c.UnknownOrgs(ctx, table)
 		if err != nil {
 			return err
 		}
@@ -71,14 +54,15 @@ func (c *checker) checkOrgs(ctx context.Context) error {
 }
 
 func (c *checker) checkGroups(ctx context.Context) error {
-	ids, err := store.Column[int64](ctx, c.Store, "SELECT id FROM rowperm_groups ORDER BY id")
+	defined, err := c.Groups(ctx, store.AllOrgs)
 	if err != nil {
 		return err
 	}
-	undefined := func(group rowperm.Group) bool {
-		_, found := slices.BinarySearch(ids, int64(group))
-		return !found
+	known := map[rowperm.Group]bool{}
+	for _, group := range defined {
+		known[group.ID] = true
 	}
+	undefined := func(group rowperm.Group) bool { return !known[group] }
 	for _, table := range c.tables {
 		counts, err := c.tally(ctx, table, table.Group)
 		if err != nil {

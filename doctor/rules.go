@@ -2,7 +2,7 @@ package doctor
 
 import (
 	"context"
-	"encoding/json"
+	"maps"
 	"slices"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -10,32 +10,31 @@ import (
 )
 
 func (c *checker) checkRules(ctx context.Context) error {
-	err := c.Each(ctx, func(scan store.Scan) error {
-		var name, definition string
-		var uses int64
-		if err := scan(&name, &definition, &uses); err != nil {
-			return err
-		}
-		c.checkRule(name, definition, uses)
-		return nil
-	}, `SELECT r.name, r.definition, COUNT(i.id) FROM rowperm_rules r LEFT JOIN rowperm_items i ON i.rule_name = r.name AND i.deleted = 0
-		GROUP BY r.name, r.definition ORDER BY r.name`)
+	rules, err := c.StoredRules(ctx)
 	if err != nil {
 		return err
 	}
-	undefined, err := store.Column[string](ctx, c.Store, `SELECT DISTINCT rule_name FROM rowperm_items
-		WHERE rule_name <> '' AND deleted = 0 AND rule_name NOT IN (SELECT name FROM rowperm_rules) ORDER BY 1`)
-	for _, name := range undefined {
+	uses := map[string]int64{}
+	for _, item := range c.roles.Items {
+		if item.Rule != "" && !item.Deleted {
+			uses[item.Rule]++
+		}
+	}
+	for _, rule := range rules {
+		c.checkRule(rule, uses[rule.Name])
+		delete(uses, rule.Name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(uses)) {
 		if !slices.Contains(c.bound, name) {
 			c.report(Error, "invalid-rule", name, "define the rule, or take it off the items", "roles or permissions name the rule %q, which is not defined", name)
 		}
 	}
-	return err
+	return nil
 }
 
-func (c *checker) checkRule(name, definition string, uses int64) {
-	rule := catalog.Rule{Name: name}
-	err := json.Unmarshal([]byte(definition), &rule)
+func (c *checker) checkRule(stored store.StoredRule, uses int64) {
+	name := stored.Name
+	rule, err := stored.Decode()
 	if err == nil {
 		err = rule.Check()
 	}

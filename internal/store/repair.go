@@ -1,0 +1,36 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+)
+
+// UnknownOwners quotes the owners of a table's rows who are not in the users table, and counts their rows.
+func (s Store) UnknownOwners(ctx context.Context, table *catalog.Table, users *catalog.Users) ([]string, int64, error) {
+	return s.unknown(ctx, table, table.Owner.Name, users.SQL, s.Dialect.Quote(users.Key.Name))
+}
+
+// UnknownOrgs is UnknownOwners for organisations.
+func (s Store) UnknownOrgs(ctx context.Context, table *catalog.Table) ([]string, int64, error) {
+	return s.unknown(ctx, table, table.Org.Name, "rowperm_orgs", "name")
+}
+
+func (s Store) unknown(ctx context.Context, table *catalog.Table, column, known, knownColumn string) (values []string, rows int64, err error) {
+	lacks := fmt.Sprintf(s.Dialect.Lacks, "v.id", s.Dialect.Listed("", "k."+knownColumn), known+" k", "k."+knownColumn)
+	values, err = collect(ctx, s, func(scan Scan) (value string, err error) {
+		var count int64
+		err = scan(&value, &count)
+		rows += count
+		return strconv.Quote(value), err
+	}, fmt.Sprintf("SELECT v.id, v.total FROM (SELECT %s AS id, COUNT(*) AS total FROM %s r GROUP BY 1) v WHERE v.id IS NOT NULL AND %s ORDER BY 1",
+		s.Dialect.Listed("", "r."+s.Dialect.Quote(column)), table.SQL, lacks))
+	return values, rows, err
+}
+
+// Unlink returns the statement that removes a link, for one that no call can name.
+func Unlink(parent, child int64) string {
+	return fmt.Sprintf("DELETE FROM %s WHERE parent_id = %d AND child_id = %d", includes.table, parent, child)
+}
