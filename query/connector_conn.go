@@ -11,6 +11,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/util/bypass"
 	"github.com/rowperm/rowperm/perms"
@@ -141,7 +142,7 @@ func (c *conn) QueryContext(ctx context.Context, query string, args []driver.Nam
 func (c *conn) exec(ctx context.Context, call call) (driver.Result, error) {
 	if execer, ok := c.inner.(driver.ExecerContext); ok && !call.mustPrepare {
 		if result, err := execer.ExecContext(ctx, call.sql, call.directArgs()); !errors.Is(err, driver.ErrSkip) {
-			return result, c.failure(err)
+			return c.result(result, err)
 		}
 	}
 	return (&stmt{conn: c, closed: true}).exec(ctx, call)
@@ -149,12 +150,8 @@ func (c *conn) exec(ctx context.Context, call call) (driver.Result, error) {
 
 func (c *conn) query(ctx context.Context, call call) (driver.Rows, error) {
 	if queryer, ok := c.inner.(driver.QueryerContext); ok && !call.mustPrepare {
-		inner, err := queryer.QueryContext(ctx, call.sql, call.directArgs())
-		if err == nil {
-			return &rows{Rows: inner, conn: c}, nil
-		}
-		if !errors.Is(err, driver.ErrSkip) {
-			return nil, c.failure(err)
+		if inner, err := queryer.QueryContext(ctx, call.sql, call.directArgs()); !errors.Is(err, driver.ErrSkip) {
+			return c.rows(&rows{Rows: inner, conn: c}, err)
 		}
 	}
 	return (&stmt{conn: c, closed: true}).query(ctx, call)
@@ -174,7 +171,24 @@ func (c *conn) failure(err error) error {
 		return nil
 	}
 	c.broken = c.broken || errors.Is(err, driver.ErrBadConn)
-	return err
+	return translated(err)
+}
+
+func (c *conn) result(result driver.Result, err error) (driver.Result, error) {
+	if rewrite.Skipped(err) {
+		return skipped{}, nil
+	}
+	return result, c.failure(err)
+}
+
+func (c *conn) rows(opened *rows, err error) (driver.Rows, error) {
+	switch {
+	case err == nil:
+		return opened, nil
+	case rewrite.Skipped(err):
+		return skipped{}, nil
+	}
+	return nil, c.failure(err)
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) {

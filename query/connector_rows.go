@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"database/sql/driver"
 	"io"
 	"reflect"
@@ -16,7 +17,13 @@ type rows struct {
 	prepared prepared
 }
 
-func (r *rows) Next(dest []driver.Value) error { return r.conn.failure(r.Rows.Next(dest)) }
+func (r *rows) Next(dest []driver.Value) error {
+	err := r.Rows.Next(dest)
+	if err == nil || err == io.EOF { //nolint:errorlint // Drivers return it as it is.
+		return err
+	}
+	return cmp.Or(r.conn.failure(err), io.EOF)
+}
 
 func (r *rows) Close() error {
 	err := r.Rows.Close()
@@ -73,3 +80,12 @@ func (r *rows) ColumnTypePrecisionScale(index int) (precision, scale int64, ok b
 	}
 	return 0, 0, false
 }
+
+// skipped is the result, and the rows, of an upsert that left its one row alone.
+type skipped struct{}
+
+func (skipped) LastInsertId() (int64, error) { return 0, nil }
+func (skipped) RowsAffected() (int64, error) { return 0, nil }
+func (skipped) Columns() []string            { return nil }
+func (skipped) Next([]driver.Value) error    { return io.EOF }
+func (skipped) Close() error                 { return nil }

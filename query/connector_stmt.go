@@ -70,8 +70,7 @@ func (s *stmt) exec(ctx context.Context, call call) (driver.Result, error) {
 		return nil, err
 	}
 	defer s.putBack(p)
-	result, err := p.exec(ctx, call.args)
-	return result, s.conn.failure(err)
+	return s.conn.result(p.exec(ctx, call.args))
 }
 
 func (s *stmt) query(ctx context.Context, call call) (driver.Rows, error) {
@@ -82,9 +81,8 @@ func (s *stmt) query(ctx context.Context, call call) (driver.Rows, error) {
 	inner, err := p.query(ctx, call.args)
 	if err != nil {
 		s.putBack(p)
-		return nil, s.conn.failure(err)
 	}
-	return &rows{Rows: inner, conn: s.conn, stmt: s, prepared: p}, nil
+	return s.conn.rows(&rows{Rows: inner, conn: s.conn, stmt: s, prepared: p}, err)
 }
 
 // take returns the driver's statement for a text, which nothing else uses until putBack.

@@ -18,9 +18,14 @@ import (
 // Option changes how a connector or a handle guards statements. The zero value changes nothing.
 type Option struct{ apply func(*guard) }
 
+// Strict makes an UPDATE or DELETE fail with [rowperm.ErrForbidden], and change
+// nothing, if it matches a row that the user may read but not change. Without it
+// such a row is left out, and only the count of rows affected tells.
+func Strict() Option { return Option{func(g *guard) { g.strict = true }} }
+
 // guard is what connectors and handles share: their options, and the way from a
 // caller's statement to the one that runs.
-type guard struct{}
+type guard struct{ strict bool }
 
 func (g guard) with(options []Option) guard {
 	for _, option := range options {
@@ -37,7 +42,8 @@ func (g guard) statement(user *perms.User, sql string, args []any) (string, []an
 		return unlessHarmless(sql, args, fault.New(rowperm.ErrNoUser, "",
 			"the user comes from the context; add one with perms.NewContext, or use query.Unguarded in trusted code"))
 	}
-	guarded, values, err := rewrite.Statement((*core.User)(user), rewrite.Request{Text: sql, Args: args})
+	request := rewrite.Request{Text: sql, Args: args, Options: rewrite.Options{Checked: true, Strict: g.strict}}
+	guarded, values, err := rewrite.Statement((*core.User)(user), request)
 	if err != nil {
 		return unlessHarmless(sql, args, withWayOut(err))
 	}
@@ -62,6 +68,15 @@ func withWayOut(err error) error {
 	told := *refusal
 	told.Detail += " (trusted code can run it as it stands with query.Unguarded)"
 	return &told
+}
+
+// translated returns what a driver's error means for the caller of a guarded
+// statement. It is nil for an upsert that only skipped its row.
+func translated(err error) error {
+	if rewrite.Skipped(err) {
+		return nil
+	}
+	return rewrite.Failure(err)
 }
 
 func errPrepare() error {

@@ -6,6 +6,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -42,7 +43,8 @@ func (h *PgxHandle) Exec(ctx context.Context, sql string, args ...any) (pgconn.C
 	if err != nil {
 		return pgconn.CommandTag{}, err
 	}
-	return h.conn.Exec(ctx, sql, args...)
+	tag, err := h.conn.Exec(ctx, sql, args...)
+	return tag, translated(err)
 }
 
 // Query guards and runs a query. As in pgx, the rows are never nil and repeat the error.
@@ -50,6 +52,9 @@ func (h *PgxHandle) Query(ctx context.Context, sql string, args ...any) (pgx.Row
 	sql, args, err := h.guarded(ctx, sql, args)
 	if err != nil {
 		return failedRows{err}, err
+	}
+	if rewrite.MayFail(sql) {
+		return translateRows(h.conn.Query(ctx, sql, args...))
 	}
 	return h.conn.Query(ctx, sql, args...)
 }
@@ -59,6 +64,9 @@ func (h *PgxHandle) QueryRow(ctx context.Context, sql string, args ...any) pgx.R
 	sql, args, err := h.guarded(ctx, sql, args)
 	if err != nil {
 		return failedRows{err}
+	}
+	if rewrite.MayFail(sql) {
+		return translatedRow{h.conn.QueryRow(ctx, sql, args...)}
 	}
 	return h.conn.QueryRow(ctx, sql, args...)
 }
@@ -76,9 +84,9 @@ func (h *PgxHandle) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchRe
 		if err != nil {
 			return failedBatch{err}
 		}
-		guarded.Queue(sql, args...).Fn = queued.Fn
+		guarded.Queue(sql, args...).Fn = translateCallback(queued.Fn)
 	}
-	return h.conn.SendBatch(ctx, guarded)
+	return translatedBatch{h.conn.SendBatch(ctx, guarded)}
 }
 
 // Begin starts a transaction, or a savepoint inside one, whose statements are

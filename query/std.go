@@ -3,8 +3,8 @@ package query
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -54,7 +54,11 @@ func (h *StdHandle) ExecContext(ctx context.Context, query string, args ...any) 
 	if err != nil {
 		return nil, err
 	}
-	return h.conn.ExecContext(ctx, query, args...)
+	result, err := h.conn.ExecContext(ctx, query, args...)
+	if rewrite.Skipped(err) {
+		return skipped{}, nil
+	}
+	return result, translated(err)
 }
 
 // QueryContext guards and runs a query.
@@ -63,20 +67,27 @@ func (h *StdHandle) QueryContext(ctx context.Context, query string, args ...any)
 	if err != nil {
 		return nil, err
 	}
+	if rewrite.MayFail(query) {
+		db := sql.OpenDB(relay{conn: h.conn, args: args})
+		defer db.Close()
+		return db.QueryContext(ctx, query)
+	}
 	return h.conn.QueryContext(ctx, query, args...)
 }
 
 // QueryRowContext guards and runs a query. A hidden row gives sql.ErrNoRows.
 func (h *StdHandle) QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row {
 	ctx, query, args, err := h.guarded(ctx, query, args)
-	if err != nil {
-		return failedRow(ctx, err)
+	if err != nil || rewrite.MayFail(query) {
+		db := sql.OpenDB(relay{conn: h.conn, args: args, err: err})
+		defer db.Close()
+		return db.QueryRowContext(ctx, query)
 	}
 	return h.conn.QueryRowContext(ctx, query, args...)
 }
 
 // PrepareContext is refused, since a prepared statement outlives its user. It
-// is here because sqlc's interface asks for it.
+// is here because sqlc's interface asks for it. A database from [Open] can prepare.
 func (h *StdHandle) PrepareContext(ctx context.Context, query string) (*sql.Stmt, error) {
 	if !isUnguarded(ctx) {
 		return nil, errPrepare()
@@ -111,17 +122,3 @@ func (t *StdTx) Commit() error { return t.tx.Commit() }
 
 // Rollback aborts the transaction.
 func (t *StdTx) Rollback() error { return t.tx.Rollback() }
-
-// failedRow returns a *sql.Row that holds an error. Only database/sql can make
-// one, so it is asked to query a database whose connection fails with that error.
-func failedRow(ctx context.Context, err error) *sql.Row {
-	db := sql.OpenDB(failingConnector{err})
-	defer db.Close()
-	return db.QueryRowContext(ctx, "")
-}
-
-type failingConnector struct{ err error }
-
-func (c failingConnector) Connect(context.Context) (driver.Conn, error) { return nil, c.err }
-func (c failingConnector) Open(string) (driver.Conn, error)             { return nil, c.err }
-func (c failingConnector) Driver() driver.Driver                        { return c }

@@ -26,8 +26,11 @@ var harmless = sync.OnceValue(func() *regexp.Regexp {
 
 		mode = `(?:isolation level (?:serializable|repeatable read|read committed|read uncommitted)` +
 			`|read only|read write|(?:not )?deferrable)`
-		timeout  = `(?:statement|lock|transaction|idle_in_transaction_session)_timeout`
-		constant = `(?:\d+|true|@@version|current_(?:timestamp|schema)` +
+		timeout = `(?:statement|lock|transaction|idle_in_transaction_session)_timeout`
+		// These are what ent asks, with no context, before it migrates.
+		setting = `@@(?:version|collation_server|character_set_server|lower_case_table_names)` +
+			`|current_setting\('(?:server_version|server_version_num|default_table_access_method|crdb_version)'(?:,\s*true)?\)`
+		constant = `(?:\d+|true|current_(?:timestamp|schema)|` + setting +
 			`|(?:version|sqlite_version|now|database|current_database|current_schema)\(\))(?: as ` + name + `)?`
 	)
 	forms := strings.Join([]string{
