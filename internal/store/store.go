@@ -7,6 +7,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"strings"
 	"time"
 
 	"github.com/rowperm/rowperm/internal/model/fault"
@@ -21,6 +22,8 @@ const rollbackTimeout = 5 * time.Second
 type Store struct {
 	DB      sqldb.DB
 	Dialect *dialect.Dialect
+	// qualifier is nil unless the store came from At.
+	qualifier *strings.Replacer
 }
 
 // Scan reads the current row.
@@ -35,12 +38,31 @@ func On(db sqldb.DB) (Store, error) {
 	return Store{DB: db, Dialect: d}, err
 }
 
+// At returns a store whose statements name the schema of rowperm's tables, so that
+// a session's search path or temporary tables cannot put others in their place.
+func (s Store) At(home string) Store {
+	var pairs []string
+	for _, keyword := range []string{"FROM ", "JOIN ", "INTO ", "UPDATE "} {
+		pairs = append(pairs, keyword+"rowperm_", keyword+s.Dialect.Quote(home)+".rowperm_")
+	}
+	s.qualifier = strings.NewReplacer(pairs...)
+	return s
+}
+
+// Qualified returns a statement with the schema that [Store.At] was given.
+func (s Store) Qualified(query string) string {
+	if s.qualifier == nil {
+		return query
+	}
+	return s.qualifier.Replace(query)
+}
+
 // Exec runs a statement and returns the rows affected. MySQL does not count rows that an UPDATE left as they were.
 func (s Store) Exec(ctx context.Context, query string, args ...any) (int64, error) {
 	if len(args) > 0 {
 		query = s.Dialect.Rebind(query)
 	}
-	affected, err := s.DB.Exec(ctx, query, args...)
+	affected, err := s.DB.Exec(ctx, s.Qualified(query), args...)
 	return affected, fault.Database(err)
 }
 
@@ -49,10 +71,10 @@ func (s Store) Each(ctx context.Context, row func(Scan) error, query string, arg
 	if len(args) > 0 {
 		query = s.Dialect.Rebind(query)
 	}
-	return s.EachNative(ctx, row, query, args...)
+	return s.EachNative(ctx, row, s.Qualified(query), args...)
 }
 
-// EachNative is Each for a statement that already has the database's own placeholders.
+// EachNative is Each for a statement that already has its schemas and the database's own placeholders.
 func (s Store) EachNative(ctx context.Context, row func(Scan) error, query string, args ...any) error {
 	rows, err := s.DB.Query(ctx, query, args...)
 	if err != nil {
@@ -97,7 +119,8 @@ func (s Store) Tx(ctx context.Context, work func(tx Store) error) error {
 		defer cancel()
 		_ = tx.Rollback(ctx)
 	}()
-	if err := work(Store{DB: tx, Dialect: s.Dialect}); err != nil {
+	s.DB = tx
+	if err := work(s); err != nil {
 		return err
 	}
 	return fault.Database(tx.Commit(ctx))

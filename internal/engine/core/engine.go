@@ -105,6 +105,7 @@ func Open(ctx context.Context, db sqldb.DB, config Config) (*Engine, error) {
 	if e.shared.home, err = s.Home(ctx); err != nil {
 		return nil, err
 	}
+	e.store = s.At(e.shared.home)
 	if e.shared.searchPath, err = store.Column[string](ctx, s, s.Dialect.SearchPath); err != nil {
 		return nil, err
 	}
@@ -127,6 +128,8 @@ func (e *Engine) In(db sqldb.DB) *Engine {
 	if err == nil && s.Dialect != e.store.Dialect {
 		err = fault.Invalid("the engine is on %s, and cannot work in %s", e.store.Dialect.Name, s.Dialect.Name)
 	}
+	s = e.store
+	s.DB = db
 	return &Engine{store: s, shared: e.shared, inTx: true, err: err}
 }
 

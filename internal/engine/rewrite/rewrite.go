@@ -141,12 +141,7 @@ func analyse(user *core.User, request Request) (*plan, error) {
 			return found && slices.ContainsFunc(table.Columns, func(known string) bool { return sameButForCase(known, column) })
 		},
 	}
-	stmt, err := sqlscan.Scan(input)
-	if err == nil {
-		if input.Text = qualifyDistantTables(stmt, user.Policy(), d, find); input.Text != stmt.Text {
-			stmt, err = sqlscan.Scan(input)
-		}
-	}
+	stmt, err := scanQualified(input, user.Policy(), d, find)
 	if refusal := (*sqlscan.Error)(nil); errors.As(err, &refusal) && refusal.Limit {
 		return nil, &rowperm.Error{Kind: rowperm.ErrRefused, Detail: err.Error(), Cause: rowperm.ErrLimit}
 	}

@@ -44,23 +44,38 @@ func tableFinder(policy core.Policy, d sqldb.Dialect) finder {
 	}
 }
 
-// qualifyDistantTables returns the text with a schema before each table that was
-// found beyond the first schema of the search path. An earlier one may hold a
-// table of that name which is not registered, and the database would read that.
-func qualifyDistantTables(stmt *sqlscan.Statement, policy core.Policy, d *dialect.Dialect, find finder) string {
+// scanQualified scans a statement, after writing the schema before each registered
+// table that lacks one. The session's search path, current database or temporary
+// tables could otherwise make the name mean another table than the one guarded.
+func scanQualified(input sqlscan.Input, policy core.Policy, d *dialect.Dialect, find finder) (*sqlscan.Statement, error) {
+	written, err := sqlscan.Scan(input)
+	if err != nil {
+		return nil, err
+	}
 	var text strings.Builder
 	copied := 0
-	for _, source := range stmt.Sources {
-		table, found := find(source.Schema, source.Table)
-		if !found || source.Schema != "" {
-			continue
-		}
-		if schema := cmp.Or(table.Schema, policy.Home()); schema != policy.SearchPath()[0] {
-			text.WriteString(stmt.Text[copied:source.NameStart()] + " " + d.Quote(schema) + ".")
-			copied = source.NameStart()
+	for _, source := range written.Sources {
+		if table, found := find(source.Schema, source.Table); found && source.Schema == "" {
+			text.WriteString(input.Text[copied:source.NameStart()])
+			if copied = source.NameStart(); joinsWords(input.Text[copied-1]) {
+				text.WriteByte(' ')
+			}
+			text.WriteString(d.Quote(cmp.Or(table.Schema, policy.Home())) + ".")
 		}
 	}
-	return text.String() + stmt.Text[copied:]
+	if copied == 0 {
+		return written, nil
+	}
+	input.Text = text.String() + input.Text[copied:]
+	qualified, err := sqlscan.Scan(input)
+	if err != nil {
+		return nil, err
+	}
+	// Conditions go on using the short name.
+	for i, source := range qualified.Sources {
+		source.Qualifier = written.Sources[i].Qualifier
+	}
+	return qualified, nil
 }
 
 // sameButForCase folds ASCII letters only, as SQLite does.

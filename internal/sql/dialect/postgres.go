@@ -34,7 +34,8 @@ var postgres = Dialect{
 	GrantKey: map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_uuid", catalog.Text: "key_text"},
 	Home: `SELECT CAST(n.nspname AS text) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
 		WHERE c.oid = to_regclass('rowperm_migrations')`,
-	SearchPath: "SELECT CAST(unnest(current_schemas(false)) AS text)",
+	// The server searches its catalogue too, whether or not the path names it.
+	SearchPath: "SELECT CAST(unnest(array_append(current_schemas(false), 'pg_catalog')) AS text)",
 	Writes:     postgresWrites,
 
 	DatabaseName:  "SELECT current_database()::text",

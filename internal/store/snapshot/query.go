@@ -50,6 +50,7 @@ func (l *Layer) Read(ctx context.Context, s store.Store, r Request) ([]Record, e
 	st, ok := l.statements.Get(f)
 	if !ok {
 		st = build(s.Dialect, l.Users, f)
+		st.sql = s.Qualified(st.sql)
 		l.statements.Put(f, st, 1)
 	}
 	values := r.values(s.Dialect, l.Users)
