@@ -8,7 +8,6 @@ import (
 
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/keyset"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -27,7 +26,7 @@ type Listing struct {
 	// Limit is the size of a page for [List]: 100 if zero, and at most 1,000.
 	Limit int
 	// After is the [Paged.Next] of the page before. It holds that page's last sort
-	// values, and no rights: one that was altered shows nothing that is hidden.
+	// values. It carries no rights, so altering it cannot reveal a hidden row.
 	After string
 	// Total asks [List] for [Paged.Total], which takes a second query.
 	Total bool
@@ -74,7 +73,7 @@ func List[T any](ctx context.Context, user *perms.User, listing Listing, scan fu
 			return Paged[T]{}, err
 		}
 		if len(page.Items) == limit {
-			if page.Next, err = keyset.Encode(l.terms, row.position); err != nil {
+			if page.Next, err = l.cursor(row); err != nil {
 				return Paged[T]{}, err
 			}
 			break

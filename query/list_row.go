@@ -12,19 +12,19 @@ type Row struct {
 
 	actions []string
 	allowed []int64
-	// position holds the sort values of the row scanned last.
-	position []any
-	// added points into allowed and position, for the columns that the listing adds.
+	// sorted holds the sort columns of the row scanned last.
+	sorted []any
+	// added points into allowed and sorted, for the columns that the listing adds.
 	added, targets []any
 }
 
-func newRow(actions []string, terms int) *Row {
-	row := &Row{actions: actions, allowed: make([]int64, len(actions)), position: make([]any, terms)}
+func newRow(actions []string, sortColumns int) *Row {
+	row := &Row{actions: actions, allowed: make([]int64, len(actions)), sorted: make([]any, sortColumns)}
 	for i := range row.allowed {
 		row.added = append(row.added, &row.allowed[i])
 	}
-	for i := range row.position {
-		row.added = append(row.added, &row.position[i])
+	for i := range row.sorted {
+		row.added = append(row.added, &row.sorted[i])
 	}
 	return row
 }

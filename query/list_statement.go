@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"strconv"
@@ -27,11 +28,11 @@ type lister struct {
 	user    *core.User
 	dialect *dialect.Dialect
 	after   string
-	// required are the actions that a row must allow; reported are those for Row.Actions.
+	// A listed row must allow every required action. Row.Actions tells which of the reported ones it allows.
 	required, reported []string
-	terms              []keyset.Term
-	// exact selects each term's value for the cursor.
-	exact []string
+	// sorts is the whole order, and terms has an entry for each of its parts.
+	sorts []Sort
+	terms []keyset.Term
 }
 
 func newLister(user *perms.User, listing Listing) (*lister, error) {
@@ -81,6 +82,8 @@ type draft struct {
 	strings.Builder
 	args  []any
 	flags []rewrite.Flag
+	// settings goes before the statement once that is guarded.
+	settings string
 }
 
 func (d *draft) text(parts ...string) {
@@ -98,17 +101,16 @@ func (d *draft) add(fragments ...rewrite.Fragment) {
 
 func (l *lister) run(ctx context.Context, d *draft) (sqldb.Rows, error) {
 	request := rewrite.Request{Text: d.String(), Args: d.args, Built: true, Actions: l.required, Flags: d.flags}
-	return Statement{user: l.user, request: request}.Query(ctx)
+	return Statement{user: l.user, request: request, settings: d.settings}.Query(ctx)
 }
 
-// from writes the FROM and WHERE, narrowed to one stretch of the order if that has SQL.
+// from writes the FROM and WHERE, with one of the cursor's conditions unless that is empty.
 func (l *lister) from(d *draft, stretch keyset.Condition) {
 	d.add(l.From)
 	switch {
 	case stretch.SQL != "":
 		d.add(rewrite.Fragment{Text: " " + stretch.SQL, Args: stretch.Args})
-	case l.dialect.Name == sqldb.MySQL:
-		// Without an argument the driver gets its results as text, which rounds a FLOAT.
+	case l.dialect.Sorting.RoundsWithoutArgs:
 		d.add(rewrite.Fragment{Text: " 1 = ?", Args: []any{1}})
 	default:
 		d.text(" 1 = 1")
@@ -127,17 +129,15 @@ func (l *lister) page(stretch keyset.Condition, limit int) *draft {
 		d.flags = append(d.flags, rewrite.Flag{Arg: len(d.args), Action: action})
 		d.add(rewrite.Fragment{Text: ", ? AS listing_allows_" + strconv.Itoa(i), Args: []any{nil}})
 	}
-	for i, exact := range l.exact {
-		d.text(", ", exact, " AS listing_sort_", strconv.Itoa(i))
+	columns, orderBy := l.sortColumns()
+	for i, column := range columns {
+		d.text(", ", column, " AS ", sortAlias(i))
 	}
 	d.text(" ")
 	l.from(d, stretch)
-	separator := " ORDER BY "
+	d.text(" ORDER BY ", strings.Join(orderBy, ", "))
 	for _, term := range l.terms {
-		if d.text(separator, term.SQL); term.Desc {
-			d.text(" DESC")
-		}
-		separator = ", "
+		d.settings = cmp.Or(d.settings, term.Type.Settings)
 	}
 	if limit != unlimited {
 		d.text(" LIMIT ", strconv.Itoa(limit))
@@ -145,26 +145,38 @@ func (l *lister) page(stretch keyset.Condition, limit int) *draft {
 	return d
 }
 
-// rows yields the rows after the cursor. The limit applies to each stretch, so
-// that the SQL does not vary, and the caller stops when it has enough.
+// rows yields the rows after the cursor, and the caller stops when it has enough. Each
+// statement gets the whole limit, so that its text is the same on every page.
 func (l *lister) rows(ctx context.Context, limit int) iter.Seq2[*Row, error] {
 	return func(yield func(*Row, error) bool) {
-		stretches := []keyset.Condition{{}}
-		if l.after != "" {
-			position, err := keyset.Decode(l.terms, l.after)
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			stretches = keyset.After(l.terms, position)
+		stretches, err := l.stretches(ctx)
+		if err != nil {
+			yield(nil, err)
+			return
 		}
-		row := newRow(l.reported, len(l.terms))
+		columns, _ := l.sortColumns()
+		row := newRow(l.reported, len(columns))
 		for _, stretch := range stretches {
 			if !l.yieldRows(ctx, l.page(stretch, limit), row, yield) {
 				return
 			}
 		}
 	}
+}
+
+// stretches returns the conditions for the rows after the cursor, in order. Each takes one statement.
+func (l *lister) stretches(ctx context.Context) ([]keyset.Condition, error) {
+	if l.after == "" {
+		return []keyset.Condition{{}}, l.readTypes(ctx)
+	}
+	position, err := keyset.Decode(l.terms, l.after)
+	if err == nil {
+		err = l.readTypes(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return keyset.After(l.dialect.Sorting, l.terms, position), nil
 }
 
 func (l *lister) yieldRows(ctx context.Context, d *draft, row *Row, yield func(*Row, error) bool) bool {

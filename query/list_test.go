@@ -30,8 +30,9 @@ func allPages(t *testing.T, user *perms.User, listing query.Listing) (keys []str
 		if page.Next == "" {
 			return keys
 		}
-		if len(page.Items) != listing.Limit || len(keys) > 2000 {
-			t.Fatalf("a page of %d rows, after %d, is not the last", len(page.Items), len(keys))
+		if len(page.Items) != listing.Limit || len(keys) > 2000 || page.Next == listing.After {
+			t.Errorf("by %v, a page of %d rows, after %d, is not the last", listing.Sort, len(page.Items), len(keys))
+			return keys
 		}
 		listing.After = page.Next
 	}

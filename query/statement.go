@@ -26,6 +26,8 @@ type Statement struct {
 	user    *core.User
 	builder sq.Sqlizer
 	request rewrite.Request
+	// settings is a listing's own SQL, which Query puts before the guarded text.
+	settings string
 }
 
 // Guard guards a squirrel builder, or any other Sqlizer, whichever placeholder
@@ -129,7 +131,7 @@ func (s Statement) Query(ctx context.Context) (sqldb.Rows, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := s.user.Store().DB.Query(ctx, sql, args...)
+	rows, err := s.user.Store().DB.Query(ctx, s.settings+sql, args...)
 	switch {
 	case rewrite.Skipped(err):
 		return noRows{}, nil

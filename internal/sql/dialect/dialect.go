@@ -61,6 +61,8 @@ type Dialect struct {
 	Announces, RowSecurity, LogPositions bool
 	// Writes is what guarding an INSERT, UPDATE or DELETE depends on.
 	Writes
+	// Sorting is what a listing's cursors depend on.
+	Sorting *Sorting
 
 	quote       string
 	listBraces  [2]string

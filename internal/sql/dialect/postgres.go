@@ -38,6 +38,8 @@ var postgres = Dialect{
 	SearchPath: "SELECT CAST(unnest(array_append(current_schemas(false), 'pg_catalog')) AS text)",
 	Writes:     postgresWrites,
 
+	Sorting: &postgresSorting,
+
 	DatabaseName:  "SELECT current_database()::text",
 	InsertMissing: "INSERT INTO %s ON CONFLICT DO NOTHING",
 	// Only a vacuumed table can be read from its indexes alone.
@@ -56,5 +58,22 @@ var postgres = Dialect{
 			fmt.Fprintf(&b, `\U%08X`, r)
 		}
 		return "E'" + b.String() + "'"
+	},
+}
+
+// The CASE gives both sides the expression's base type, which a parameter would not get beside
+// a composite value or a domain over an enum. The planner removes it, so indexes still serve.
+var postgresSorting = Sorting{
+	NullsHigh: true,
+	IsNull:    "%s IS NOT DISTINCT FROM NULL",
+	IsNotNull: "%s IS DISTINCT FROM NULL",
+	Key:       SortType{Value: "CAST(%s AS text)"},
+	Other: SortType{
+		Value: "CAST(%s AS text)",
+		Left:  "CASE WHEN true THEN %s END",
+		Right: "CASE WHEN false THEN %s ELSE ? END",
+		Exact: "CASE WHEN CAST(pg_typeof(CASE WHEN true THEN %s END) AS text) IN ('real', 'double precision', 'real[]', 'double precision[]') " +
+			"AND CAST(current_setting('extra_float_digits') AS int) < 1 THEN 'rounded' END",
+		Refusal: "this connection rounds floating-point numbers, so a cursor cannot hold one: set extra_float_digits to 1",
 	},
 }

@@ -26,6 +26,8 @@ var sqlite = Dialect{
 	SearchPath: "SELECT name FROM pragma_database_list WHERE name <> 'temp' ORDER BY seq",
 	Writes:     sqliteWrites,
 
+	Sorting: &sqliteSorting,
+
 	DatabaseName:     "SELECT file FROM pragma_database_list WHERE name = 'main'",
 	InsertMissing:    "INSERT INTO %s ON CONFLICT DO NOTHING",
 	RefreshStats:     "ANALYZE",
@@ -41,4 +43,10 @@ var sqlite = Dialect{
 func jsonString(text string) string {
 	encoded, _ := json.Marshal(text) //nolint:errchkjson // A string always encodes.
 	return string(encoded)
+}
+
+// The plus hides the declared type, from which a driver would parse a time.
+var sqliteSorting = Sorting{
+	IsNull: "%s IS NULL", IsNotNull: "%s IS NOT NULL",
+	Key: SortType{Value: "+%s"}, Other: SortType{Value: "+%s"},
 }

@@ -91,6 +91,8 @@ func spell(value any) (tag byte, text string, err error) {
 		return 'f', strconv.FormatFloat(v, 'g', -1, 64), nil
 	case string:
 		return 's', v, nil
+	case Exact:
+		return 'x', string(v), nil
 	case []byte:
 		return 'b', string(v), nil
 	case time.Time:
@@ -111,6 +113,8 @@ func parse(tag byte, text string) (any, error) {
 		return strconv.ParseFloat(text, 64)
 	case 's':
 		return text, nil
+	case 'x':
+		return Exact(text), nil
 	case 'b':
 		return append([]byte{}, text...), nil
 	case 't':

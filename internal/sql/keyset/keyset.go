@@ -2,16 +2,28 @@
 // position as a cursor, and writes the conditions for the rows after it.
 package keyset
 
+import (
+	"cmp"
+
+	"github.com/rowperm/rowperm/internal/sql/dialect"
+)
+
 // Term is one part of an ORDER BY.
 type Term struct {
 	// SQL is an expression that can stand beside a comparison operator.
 	SQL  string
 	Desc bool
-	// NullsLast says where the database puts NULLs in this direction.
-	NullsLast bool
 	// NotNull is set if the expression is known never to be NULL.
 	NotNull bool
+	// Type says how to read and compare the expression's values.
+	Type dialect.SortType
 }
+
+// Exact is a value in a position that was selected by [dialect.SortType.Exact].
+type Exact string
+
+// Sorted returns the expression that the rows are sorted by.
+func (t Term) Sorted() string { return dialect.Fill(t.Type.Cut, t.SQL) }
 
 // Condition is SQL with "?" placeholders, which can stand beside AND.
 type Condition struct {
@@ -21,37 +33,43 @@ type Condition struct {
 
 // After returns the conditions for the rows that follow a position, which has
 // one value for each term. All the rows that pass one condition sort before those
-// that pass the next. They are apart because no index range holds both the
+// that pass the next. There may be two, because no index range holds both the
 // values after some value and the NULLs.
-func After(terms []Term, position []any) []Condition {
+func After(sorting *dialect.Sorting, terms []Term, position []any) []Condition {
 	first, value := terms[0], position[0]
-	rest, hasRest := beyond(terms[1:], position[1:])
+	rest, hasRest := beyond(sorting, terms[1:], position[1:])
+	isNull, nullsLast := dialect.Fill(sorting.IsNull, first.SQL), first.Desc != sorting.NullsHigh
 	var stretches []Condition
-	switch {
-	case value == nil && hasRest:
-		stretches = append(stretches, Condition{first.SQL + " IS NULL AND " + rest.SQL, rest.Args})
-	case value != nil && hasRest:
-		stretches = append(stretches, Condition{
-			first.compare("= ?") + " AND (" + first.compare(" ?") + " OR " + rest.SQL + ")", append([]any{value, value}, rest.Args...),
-		})
-	case value != nil:
-		stretches = append(stretches, Condition{first.compare(" ?"), []any{value}})
+	if value == nil {
+		if hasRest {
+			stretches = append(stretches, Condition{isNull + " AND " + rest.SQL, rest.Args})
+		}
+		if !nullsLast {
+			stretches = append(stretches, Condition{SQL: dialect.Fill(sorting.IsNotNull, first.SQL)})
+		}
+		return stretches
 	}
-	switch {
-	case value == nil && !first.NullsLast:
-		stretches = append(stretches, Condition{SQL: first.SQL + " IS NOT NULL"})
-	case value != nil && first.NullsLast && !first.NotNull:
-		stretches = append(stretches, Condition{SQL: first.SQL + " IS NULL"})
+	left, right, arg := first.operands(value)
+	operator := " >"
+	if first.Desc {
+		operator = " <"
+	}
+	later := Condition{left + operator + " " + right, []any{arg}}
+	if hasRest {
+		later = Condition{left + operator + "= " + right + " AND (" + later.SQL + " OR " + rest.SQL + ")", append([]any{arg, arg}, rest.Args...)}
+	}
+	if stretches = append(stretches, later); nullsLast && !first.NotNull {
+		stretches = append(stretches, Condition{SQL: isNull})
 	}
 	return stretches
 }
 
 // beyond returns one condition for all the rows after a position, or false if there can be none.
-func beyond(terms []Term, position []any) (Condition, bool) {
+func beyond(sorting *dialect.Sorting, terms []Term, position []any) (Condition, bool) {
 	if len(terms) == 0 {
 		return Condition{}, false
 	}
-	stretches := After(terms, position)
+	stretches := After(sorting, terms, position)
 	if len(stretches) == 0 {
 		return Condition{}, false
 	}
@@ -62,9 +80,16 @@ func beyond(terms []Term, position []any) (Condition, bool) {
 	return Condition{"(" + all.SQL + ")", all.Args}, true
 }
 
-func (t Term) compare(tail string) string {
-	if t.Desc {
-		return t.SQL + " <" + tail
+// operands returns the two sides of the term's comparison with a value, and the argument for the right one.
+func (t Term) operands(value any) (left, right string, arg any) {
+	left, right, arg = t.Type.Left, t.Type.Right, value
+	switch value := value.(type) {
+	case Exact:
+		left, right, arg = t.Type.ExactLeft, t.Type.ExactRight, string(value)
+	case []byte:
+		if t.Type.Text {
+			arg = string(value)
+		}
 	}
-	return t.SQL + " >" + tail
+	return dialect.Fill(left, t.Sorted()), dialect.Fill(t.Type.Cut, dialect.Fill(cmp.Or(right, "?"), t.SQL)), arg
 }
