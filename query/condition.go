@@ -17,7 +17,7 @@ type Predicate struct {
 }
 
 // Condition returns the condition under which a user may do an action to a row,
-// for libraries that build their own SQL, such as GORM, ent and Bun.
+// for a SELECT that the guard refuses. For an ORM, use [Open] instead.
 //
 // It guards nothing by itself. The caller must AND it with the whole of their
 // own condition, and do so for every mention of every protected table.

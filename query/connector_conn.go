@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
-	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -60,11 +59,10 @@ func (c *conn) guarded(ctx context.Context, text string, args []driver.NamedValu
 	// A text without arguments may have its values written in, as Bun's have.
 	inline := len(args) == 0
 	return call{
-		sql:  guarded,
-		args: numbered(options, values),
-		mustPrepare: c.connector.traits.Load().pastesArguments && len(values) > 0 &&
-			(strings.Contains(text, "''") || inline && strings.Contains(text, "$")),
-		uncached: c.pgxCaches && inline && !c.connector.seen.Before(text),
+		sql:         guarded,
+		args:        numbered(options, values),
+		mustPrepare: c.connector.traits.Load().pastesArguments && len(values) > 0 && confusesPasting(text, inline),
+		uncached:    c.pgxCaches && inline && !c.connector.seen.Before(text),
 	}, nil
 }
 

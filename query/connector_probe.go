@@ -5,10 +5,12 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -21,28 +23,26 @@ type traits struct {
 	pastesArguments bool
 }
 
-// dialectProbe is valid everywhere. Only MySQL runs the first comment, and only
-// PostgreSQL nests the second.
-const dialectProbe = "SELECT 1 /*! + 1 */ /* /* */ + 2 -- */\n"
-
-var probedDialects = map[string]sqldb.Dialect{"1": sqldb.Postgres, "3": sqldb.SQLite, "4": sqldb.MySQL}
-
 func (c *conn) probe(ctx context.Context) (*traits, error) {
-	_, answer, err := c.ask(ctx, dialectProbe)
+	_, answer, err := c.ask(ctx, dialect.Probe)
 	if err != nil {
 		return nil, err
 	}
-	found := &traits{dialect: probedDialects[answer]}
-	switch found.dialect {
-	case "":
+	d := dialect.Probed(answer)
+	if d == nil {
 		return nil, fault.Invalid("the connector's database is not PostgreSQL, SQLite or MySQL")
-	case sqldb.Postgres:
-		column, _, err := c.ask(ctx, `SELECT CAST($1 AS bigint) AS "$1"`, driver.NamedValue{Ordinal: 1, Value: int64(0)})
-		found.pastesArguments = column != "$1"
-		return found, err
-	default:
-		return found, nil
 	}
+	if d.PasteProbe == "" {
+		return &traits{dialect: d.Name}, nil
+	}
+	column, _, err := c.ask(ctx, d.PasteProbe, driver.NamedValue{Ordinal: 1, Value: int64(0)})
+	return &traits{d.Name, column != "$1"}, err
+}
+
+// confusesPasting reports whether a driver that pastes arguments might lose track
+// of the strings in a text, or take a dollar sign in it for a placeholder of the guard's.
+func confusesPasting(text string, inline bool) bool {
+	return strings.Contains(text, "''") || strings.Count(text, "'")%2 == 1 || inline && strings.Contains(text, "$")
 }
 
 // ask returns the name and value of a query's only column.

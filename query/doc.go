@@ -31,8 +31,8 @@
 //
 // # Existing code
 //
-// [Pgx] and [Std] wrap a pool so that every statement is guarded for the user in
-// its context. A repository, or code from sqlc, takes one in place of the pool.
-// [Unguarded] is the one way around them. For GORM, ent and Bun there is the
-// bare [Condition].
+// [Open] and [Connector] give a real *sql.DB, on which every statement is guarded
+// for the user in its context. GORM, Bun, ent, sqlx and sqlc work on it, and
+// [ForUser] binds it to one user for code that passes no context. [Pgx] and [Std]
+// wrap a pool that is open already. [Unguarded] is the way around them all.
 package query

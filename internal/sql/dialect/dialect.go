@@ -49,6 +49,8 @@ type Dialect struct {
 	SearchPath string
 	// DatabaseName selects a name that tells the database from a copy of it.
 	DatabaseName string
+	// PasteProbe takes one integer, and names its column "$1" unless the driver pastes arguments into quoted text.
+	PasteProbe string
 	// InsertMissing makes an INSERT, from what follows INTO, that skips the rows whose keys exist.
 	InsertMissing string
 	// RefreshStats and RefreshStatsInTx refresh a table's statistics, outside and inside a transaction. Either may be empty.

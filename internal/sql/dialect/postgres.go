@@ -41,6 +41,7 @@ var postgres = Dialect{
 	Sorting: &postgresSorting,
 
 	DatabaseName:  "SELECT current_database()::text",
+	PasteProbe:    `SELECT CAST($1 AS bigint) AS "$1"`,
 	InsertMissing: "INSERT INTO %s ON CONFLICT DO NOTHING",
 	// Only a vacuumed table can be read from its indexes alone.
 	RefreshStats:     "VACUUM (ANALYZE)",
