@@ -3,14 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
-	"log"
 	"path/filepath"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 const portableTable = `CREATE TABLE t_doc (c_uid integer PRIMARY KEY, c_owner bigint NOT NULL, c_group bigint NOT NULL,
@@ -30,44 +28,51 @@ var copies = []struct{ into, values, from string }{
 	},
 }
 
-func mariadb(ctx context.Context, l *lab) (string, error) {
-	process, err := server.StartMariaDB("innodb-buffer-pool-size=2G", "innodb-log-file-size=1G")
+func (l *lab) onMariaDB(ctx context.Context) (*database, error) {
+	if l.mariadbURL == "" {
+		process, err := server.StartMariaDB("innodb-buffer-pool-size=2G", "innodb-log-file-size=1G")
+		if err != nil {
+			return nil, err
+		}
+		l.mariadbURL, l.closers = process.URL(), append(l.closers, process.Close)
+	}
+	db, err := l.onServer(ctx, l.mariadbURL, "million")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	l.closers = append(l.closers, process.Close)
-	loader, err := l.connect(ctx, process.URL()+"?multiStatements=true")
+	loader, err := l.connect(ctx, db.url+"?multiStatements=true")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	if err := l.copyMillion(ctx, loader); err != nil {
-		return "", err
+	if err := db.once(ctx, "million", func() error {
+		return l.copyMillion(ctx, loader, "ANALYZE TABLE t_doc, t_user, t_privilege, rowperm_row_grants")
+	}); err != nil {
+		return nil, err
 	}
-	return l.otherEngine(ctx, process.URL(), "ANALYZE TABLE t_doc, t_privilege, rowperm_row_grants")
+	return db, db.open(ctx)
 }
 
-func sqlite(ctx context.Context, l *lab) (string, error) {
-	folder, err := l.tempDir()
+func (l *lab) onSQLite(ctx context.Context) (db *database, err error) {
+	if l.sqliteFolder == "" {
+		if l.sqliteFolder, err = l.tempDir(); err != nil {
+			return nil, err
+		}
+	}
+	db, err = l.connect(ctx, "sqlite:"+filepath.Join(l.sqliteFolder, "million.db")+"?_pragma=synchronous(off)&_pragma=cache_size(-1000000)")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	url := "sqlite:" + filepath.Join(folder, "million.db") + "?_pragma=synchronous(off)&_pragma=cache_size(-1000000)"
-	loader, err := l.connect(ctx, url)
-	if err != nil {
-		return "", err
+	if err := db.once(ctx, "million", func() error { return l.copyMillion(ctx, db, "ANALYZE") }); err != nil {
+		return nil, err
 	}
-	if err := l.copyMillion(ctx, loader); err != nil {
-		return "", err
-	}
-	return l.otherEngine(ctx, url, "ANALYZE")
+	return db, db.open(ctx)
 }
 
-func (l *lab) copyMillion(ctx context.Context, db *database) error {
+func (l *lab) copyMillion(ctx context.Context, db *database, analyze string) error {
 	source, err := l.million(ctx)
 	if err != nil {
 		return err
 	}
-	log.Print("copying the rows to ", db.Dialect())
 	if err := db.run(ctx, testdb.Classic, portableTable); err != nil {
 		return err
 	}
@@ -79,40 +84,8 @@ func (l *lab) copyMillion(ctx context.Context, db *database) error {
 			return err
 		}
 	}
-	return db.run(ctx, "CREATE INDEX t_doc_created ON t_doc (c_created)")
-}
-
-func (l *lab) otherEngine(ctx context.Context, url, analyze string) (string, error) {
-	db, err := l.connect(ctx, url)
-	if err != nil {
-		return "", err
+	if err := db.run(ctx, "CREATE INDEX t_doc_created ON t_doc (c_created)"); err != nil {
+		return err
 	}
-	if err := db.adopt(ctx); err != nil {
-		return "", err
-	}
-	if err := db.run(ctx, analyze); err != nil {
-		return "", err
-	}
-	results := newTable("Work", "User", unfiltered, ours, textbook, "Against the textbook")
-	for _, w := range works {
-		for _, r := range readers[:3] {
-			contenders, err := db.basics(ctx, w, r)
-			if err != nil {
-				return "", err
-			}
-			times, err := l.race(ctx, contenders...)
-			if err != nil {
-				return "", fmt.Errorf("%s, user %s: %w", w.name, r, err)
-			}
-			judged := figure(ratio(times[textbook], times[ours])) + "× faster"
-			switch {
-			case r.sparse() && db.Dialect() == sqldb.MySQL:
-				judged = fasterBy(50, times[ours], times[textbook])
-			case times[ours] > times[textbook]:
-				judged = figure(ratio(times[ours], times[textbook])) + "× slower"
-			}
-			results.row(w.name, r.String(), spell(times[unfiltered]), spell(times[ours]), spell(times[textbook]), judged)
-		}
-	}
-	return results.String(), nil
+	return db.adopt(ctx, analyze)
 }

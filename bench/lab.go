@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"errors"
 	"log"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -23,10 +24,9 @@ var million string
 // lab starts servers and loads data when a section first needs them.
 type lab struct {
 	options
-	postgres *server.Postgres
-	large    *database
-	fga      *openFGA
-	closers  []func() error
+	large   *database
+	fga     *openFGA
+	closers []func() error
 }
 
 // database is used by one client, so users of every kind share a connection and its prepared statements.
@@ -43,8 +43,8 @@ func (l *lab) close() (err error) {
 	return err
 }
 
-func (l *lab) connect(ctx context.Context, url string) (*database, error) {
-	conn, err := connect.Create(ctx, url)
+func (l *lab) connect(ctx context.Context, address string) (*database, error) {
+	conn, err := connect.Create(ctx, address)
 	if err != nil {
 		return nil, err
 	}
@@ -52,25 +52,52 @@ func (l *lab) connect(ctx context.Context, url string) (*database, error) {
 		conn.Close()
 		return nil
 	})
-	return &database{Conn: conn, url: url}, nil
+	return &database{Conn: conn, url: address}, nil
 }
 
-func (l *lab) newPostgres(ctx context.Context, name string) (db *database, err error) {
-	if l.postgres == nil {
-		if l.postgres, err = server.StartPostgres("shared_buffers=2GB", "maintenance_work_mem=256MB", "max_wal_size=8GB", "autovacuum=off"); err != nil {
-			return nil, err
-		}
-		l.closers = append(l.closers, l.postgres.Close)
+// onServer connects to a database of a server, which it creates if it is missing.
+func (l *lab) onServer(ctx context.Context, serverURL, name string) (*database, error) {
+	address, err := url.Parse(serverURL)
+	if err != nil {
+		return nil, err
 	}
-	admin, err := connect.Open(ctx, l.postgres.URL())
+	address.Path = "rowperm_bench_" + name
+	if db, err := l.connect(ctx, address.String()); err == nil {
+		return db, nil
+	}
+	admin, err := connect.Open(ctx, serverURL)
 	if err != nil {
 		return nil, err
 	}
 	defer admin.Close()
-	if _, err := admin.Exec(ctx, "CREATE DATABASE "+name); err != nil {
+	if _, err := admin.Exec(ctx, "CREATE DATABASE "+address.Path); err != nil {
 		return nil, err
 	}
-	return l.connect(ctx, l.postgres.DatabaseURL(name))
+	return l.connect(ctx, address.String())
+}
+
+// onPostgres connects to a database on a server with the default planner and memory settings.
+func (l *lab) onPostgres(ctx context.Context, name string) (*database, error) {
+	if l.postgresURL == "" {
+		process, err := server.StartPostgres("max_wal_size=8GB", "autovacuum=off")
+		if err != nil {
+			return nil, err
+		}
+		l.postgresURL, l.closers = process.URL(), append(l.closers, process.Close)
+	}
+	return l.onServer(ctx, l.postgresURL, name)
+}
+
+// once runs a step of loading, unless an earlier run on the same data has finished it.
+func (db *database) once(ctx context.Context, step string, load func() error) error {
+	if db.run(ctx, "SELECT 1 FROM loaded_"+step) == nil {
+		return nil
+	}
+	log.Printf("loading %s on %s", step, db.Dialect())
+	if err := load(); err != nil {
+		return err
+	}
+	return db.run(ctx, "CREATE TABLE loaded_"+step+" (unused int)")
 }
 
 // million returns the database of a million documents.
@@ -87,29 +114,60 @@ func (l *lab) tenth(ctx context.Context, name string) (*database, error) {
 }
 
 func (l *lab) loadDocuments(ctx context.Context, name, script string) (*database, error) {
-	log.Print("loading ", name)
-	db, err := l.newPostgres(ctx, name)
+	db, err := l.onPostgres(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	if err := db.run(ctx, testdb.Classic, script); err != nil {
+	if err := db.once(ctx, name, func() error {
+		if err := db.run(ctx, testdb.Classic, script); err != nil {
+			return err
+		}
+		return db.adopt(ctx, "VACUUM ANALYZE")
+	}); err != nil {
 		return nil, err
 	}
-	if err := db.adopt(ctx); err != nil {
-		return nil, err
-	}
-	return db, db.run(ctx, "VACUUM ANALYZE")
+	return db, db.open(ctx)
 }
 
-// adopt migrates, imports the classic tables and opens the engine.
-func (db *database) adopt(ctx context.Context) error {
+// uuidTables are the documents and their grants again, with keys in no order.
+const uuidTables = `CREATE TABLE t_uuid_doc AS
+	SELECT md5(c_uid::text)::uuid AS c_uid, c_owner, c_group, c_unixperms, c_status, c_created, c_title FROM t_doc;
+ALTER TABLE t_uuid_doc ADD PRIMARY KEY (c_uid);
+CREATE INDEX ON t_uuid_doc (c_created);
+CREATE TABLE t_uuid_privilege AS
+	SELECT c_role, c_who, c_action, c_type, 't_uuid_doc' AS c_related_table, md5(c_related_uid::text)::uuid AS c_related_uid
+	FROM t_privilege WHERE c_related_table = 't_doc';
+ALTER TABLE t_uuid_privilege ADD PRIMARY KEY (c_role, c_who, c_action, c_type, c_related_table, c_related_uid)`
+
+const uuidGrants = `INSERT INTO rowperm_row_grants (table_name, key_uuid, action, subject)
+	SELECT 't_uuid_doc', md5(key_int::text)::uuid, action, subject FROM rowperm_row_grants WHERE table_name = 't_doc'`
+
+// withUUIDs returns the database of a million documents, with a copy of them whose keys are UUIDs.
+func (l *lab) withUUIDs(ctx context.Context) (*database, error) {
+	db, err := l.million(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return db, db.once(ctx, "uuids", func() error {
+		if err := db.run(ctx, uuidTables); err != nil {
+			return err
+		}
+		if _, err := schema.Protect(ctx, db.DB, schema.Table{Name: "t_uuid_doc"}); err != nil {
+			return err
+		}
+		return db.run(ctx, uuidGrants, "VACUUM ANALYZE t_uuid_doc, t_uuid_privilege, rowperm_row_grants")
+	})
+}
+
+// adopt migrates, imports the classic tables and runs some more statements.
+func (db *database) adopt(ctx context.Context, then ...string) error {
 	if err := schema.Migrate(ctx, db.DB); err != nil {
 		return err
 	}
 	if _, err := importer.Classic(ctx, db.DB); err != nil {
 		return err
 	}
-	return db.open(ctx)
+	return db.run(ctx, then...)
 }
 
 func (db *database) open(ctx context.Context) (err error) {
@@ -124,4 +182,27 @@ func (db *database) run(ctx context.Context, statements ...string) error {
 		}
 	}
 	return nil
+}
+
+// withOptions connects to the database of a million documents once more, with other options for the driver.
+func (l *lab) withOptions(ctx context.Context, options string) (*database, error) {
+	large, err := l.million(ctx)
+	if err != nil {
+		return nil, err
+	}
+	address, err := url.Parse(large.url)
+	if err != nil {
+		return nil, err
+	}
+	address.RawQuery = strings.TrimPrefix(address.RawQuery+"&"+options, "&")
+	db, err := l.connect(ctx, address.String())
+	if err != nil {
+		return nil, err
+	}
+	return db, db.open(ctx)
+}
+
+// unprepared has PostgreSQL plan every execution, as it does behind a pooler.
+func (l *lab) unprepared(ctx context.Context) (*database, error) {
+	return l.withOptions(ctx, "default_query_exec_mode=cache_describe")
 }

@@ -14,7 +14,7 @@ func listings(ctx context.Context, l *lab) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	names := []string{unfiltered, ours, textbook, native}
+	names := []string{unfiltered, ours, handWritten, native}
 	peers := []peer{&rowSecurity{lab: l, db: db}}
 	if l.peers {
 		filter, err := newCasbinFilter(ctx, db)

@@ -12,6 +12,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -24,8 +25,12 @@ type section struct {
 }
 
 var sections = []section{
-	{"listings", listings}, {"checks", checks}, {"statements", statements}, {"growth", growth}, {"tenants", tenants},
-	{"roles", roles}, {"mariadb", mariadb}, {"sqlite", sqlite}, {"cost", cost},
+	{"prepared", everydayOn((*lab).million, "t_doc")},
+	{"unprepared", everydayOn((*lab).unprepared, "t_doc")},
+	{"uuid", everydayOn((*lab).withUUIDs, "t_uuid_doc")},
+	{"mariadb", everydayOn((*lab).onMariaDB, "t_doc")},
+	{"sqlite", everydayOn((*lab).onSQLite, "t_doc")},
+	{"mix", mix}, {"listings", listings}, {"checks", checks}, {"growth", growth}, {"tenants", tenants}, {"roles", roles}, {"cost", cost},
 }
 
 type options struct {
@@ -34,6 +39,9 @@ type options struct {
 	peers    bool
 	openfga  string
 	budget   time.Duration
+	only     *regexp.Regexp
+	// These name servers and a folder that keep the data between runs.
+	postgresURL, mariadbURL, sqliteFolder string
 }
 
 func main() {
@@ -47,7 +55,15 @@ func main() {
 	flag.StringVar(&o.docs, "write", "", "the folder whose performance.md and performance.svg get the results")
 	flag.BoolVar(&o.peers, "peers", true, "measure Casbin and OpenFGA in the listings and checks")
 	flag.StringVar(&o.openfga, "openfga", "", "an OpenFGA binary; by default "+openFGAPackage+" is built")
-	flag.DurationVar(&o.budget, "time", time.Second, "how long to measure each contender")
+	flag.DurationVar(&o.budget, "time", 100*time.Millisecond, "how long to measure each contender")
+	flag.StringVar(&o.postgresURL, "postgres", "", "the URL of a PostgreSQL server that keeps the data between runs; by default one is started")
+	flag.StringVar(&o.mariadbURL, "mariadb", "", "the same for MariaDB")
+	flag.StringVar(&o.sqliteFolder, "sqlite", "", "a folder that keeps SQLite's file between runs")
+	o.only = regexp.MustCompile("")
+	flag.Func("only", "a regular expression that picks everyday statements by name", func(text string) (err error) {
+		o.only, err = regexp.Compile(text)
+		return err
+	})
 	flag.Parse()
 	o.sections = strings.Split(*chosen, ",")
 	for _, name := range o.sections {

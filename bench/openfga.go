@@ -46,7 +46,7 @@ func (l *lab) openFGA(ctx context.Context) (*openFGA, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := l.newPostgres(ctx, "openfga")
+	db, err := l.onPostgres(ctx, "openfga")
 	if err != nil {
 		return nil, err
 	}

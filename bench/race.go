@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -12,6 +13,8 @@ type contender struct {
 	name string
 	// run returns the keys of the rows in order, a count, or 1 for "allowed".
 	run func(context.Context) ([]int64, error)
+	// before and after, if set, are called around each run, and are not timed.
+	before, after func(context.Context) error
 	// baseline is set if it does other work, so that its answer is not compared.
 	baseline bool
 }
@@ -21,8 +24,10 @@ const (
 	rounds = 20
 	// warmUps is past the fifth execution, after which PostgreSQL may switch to a generic plan.
 	warmUps = 8
-	// slow is the time from which a run is not repeated.
-	slow = 2 * time.Second
+	// fewestRuns is how often a contender runs even if that takes longer than it is given.
+	fewestRuns = 3
+	// slow is the time after which a run is not repeated.
+	slow = time.Second
 )
 
 // race returns each contender's median time. It fails if their answers differ.
@@ -43,10 +48,10 @@ func (l *lab) race(ctx context.Context, contenders ...contender) (map[string]tim
 		}
 	}
 	var allowed time.Duration
-	for range rounds {
+	for round := range rounds {
 		allowed += l.budget / rounds
 		for _, t := range timers {
-			for t.spent < allowed {
+			for t.spent < allowed || len(t.samples) <= round && len(t.samples) < fewestRuns && t.spent < slow {
 				if err := t.sample(ctx); err != nil {
 					return nil, err
 				}
@@ -68,9 +73,17 @@ type timer struct {
 }
 
 func (t *timer) sample(ctx context.Context) error {
+	if t.before != nil {
+		if err := t.before(ctx); err != nil {
+			return err
+		}
+	}
 	start := time.Now()
 	answer, err := t.run(ctx)
 	took := time.Since(start)
+	if t.after != nil {
+		err = errors.Join(err, t.after(ctx))
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", t.name, err)
 	}

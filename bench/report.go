@@ -46,6 +46,15 @@ func spell(d time.Duration) string {
 
 func ratio(a, b time.Duration) float64 { return float64(a) / float64(b) }
 
+// beside spells a time, and what multiple or fraction of another it is.
+func beside(ours, theirs time.Duration) string {
+	const large = 3
+	if faster := ratio(theirs, ours); faster >= large {
+		return fmt.Sprintf("%s (1/%.0f)", spell(ours), faster)
+	}
+	return fmt.Sprintf("%s (%.1f×)", spell(ours), ratio(ours, theirs))
+}
+
 func verdict(met bool) string {
 	if met {
 		return "met"
@@ -60,8 +69,8 @@ func atMost(limit float64, ours, theirs time.Duration, name string) string {
 }
 
 // fasterBy judges a time against a fraction of the textbook predicate's.
-func fasterBy(least float64, ours, textbook time.Duration) string {
-	r := ratio(textbook, ours)
+func fasterBy(least float64, ours, handWritten time.Duration) string {
+	r := ratio(handWritten, ours)
 	return fmt.Sprintf("%s× faster than textbook; at least %g×: %s", figure(r), least, verdict(r >= least))
 }
 

@@ -59,17 +59,19 @@ func roles(ctx context.Context, l *lab) (string, error) {
 	named := newTable("Roles", "`user.Has`", "Allocations", "Casbin", "Casbin, cached", "Target")
 	loads := newTable("Roles", lookup, "`engine.User`", "Target")
 	for _, size := range []int{100, 1000, 10_000} {
-		db, err := l.newPostgres(ctx, fmt.Sprint("roles", size))
+		db, err := l.onPostgres(ctx, fmt.Sprint("roles", size))
 		if err != nil {
 			return "", err
 		}
-		if err := db.run(ctx, testdb.Classic); err != nil {
+		if err := db.once(ctx, "roles", func() error {
+			if err := db.run(ctx, testdb.Classic); err != nil {
+				return err
+			}
+			return db.adopt(ctx, fmt.Sprintf(roleScript, size), "VACUUM ANALYZE")
+		}); err != nil {
 			return "", err
 		}
-		if err := db.adopt(ctx); err != nil {
-			return "", err
-		}
-		if err := db.run(ctx, fmt.Sprintf(roleScript, size), "VACUUM ANALYZE"); err != nil {
+		if err := db.open(ctx); err != nil {
 			return "", err
 		}
 		if err := l.namedChecks(ctx, db, size, named); err != nil {

@@ -62,7 +62,7 @@ func tenants(ctx context.Context, l *lab) (string, error) {
 	if err := db.addTenantTable(ctx); err != nil {
 		return "", err
 	}
-	results := newTable("Work", "User", unfiltered, ours, textbook, "Target")
+	results := newTable("Work", "User", unfiltered, ours, handWritten, "Target")
 	for _, w := range works {
 		for _, r := range readers {
 			user, err := db.engine.User(ctx, r.id, perms.InOrg("big"))
@@ -72,12 +72,12 @@ func tenants(ctx context.Context, l *lab) (string, error) {
 			// With a parameter here the server may plan the baselines anew each time, which would flatter rowperm.
 			inOrg := w.on("t_task").Where("c_org = 'big'")
 			times, err := l.race(ctx, asBaseline(plain(unfiltered, db, inOrg)),
-				plain(textbook, db, inOrg.Where(sq.Or{sq.Eq{"c_assignee": r.id}, r.predicate()})),
+				plain(handWritten, db, inOrg.Where(sq.Or{sq.Eq{"c_assignee": r.id}, r.predicate()})),
 				guarded(user, func() sq.SelectBuilder { return w.on("t_task") }))
 			if err != nil {
 				return "", fmt.Errorf("%s, user %s: %w", w.name, r, err)
 			}
-			results.row(w.name, r.String(), spell(times[unfiltered]), spell(times[ours]), spell(times[textbook]), w.target(r, times))
+			results.row(w.name, r.String(), spell(times[unfiltered]), spell(times[ours]), spell(times[handWritten]), w.target(r, times))
 		}
 	}
 	return results.String(), nil

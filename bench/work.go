@@ -14,12 +14,12 @@ import (
 
 // The contenders' names.
 const (
-	ours       = "rowperm"
-	unfiltered = "Unfiltered"
-	textbook   = "Textbook"
-	native     = "Row security"
-	casbinName = "Casbin"
-	fgaName    = "OpenFGA"
+	ours        = "rowperm"
+	unfiltered  = "Unfiltered"
+	handWritten = "Hand-written"
+	native      = "Row security"
+	casbinName  = "Casbin"
+	fgaName     = "OpenFGA"
 )
 
 const (
@@ -33,7 +33,16 @@ type reader struct {
 	sees            string
 }
 
-var readers = []reader{{77, 2, "sees 0.03%"}, {78, 2, "has 50,000 grants"}, {79, 4, "sees 10%"}, {80, 8184, "is in ten groups"}}
+var readers = []reader{{77, 2, "Sees 0.03%"}, {78, 2, "Has 50,000 shares"}, {79, 4, "Sees 10%"}, {80, 8184, "In ten groups"}}
+
+// readerHeadings are those of a table with a column for each user.
+func readerHeadings(first string) []string {
+	headings := []string{first}
+	for _, r := range readers {
+		headings = append(headings, r.sees)
+	}
+	return headings
+}
 
 func (r reader) sparse() bool { return r.id == readers[0].id }
 
@@ -62,9 +71,9 @@ func (w work) target(r reader, times map[string]time.Duration) string {
 	case w == byKey:
 		return atMost(5, times[ours], times[unfiltered], "unfiltered")
 	case r.sparse():
-		return fasterBy(200, times[ours], times[textbook])
+		return fasterBy(200, times[ours], times[handWritten])
 	}
-	return atMost(2, times[ours], times[textbook], "textbook")
+	return atMost(2, times[ours], times[handWritten], "textbook")
 }
 
 // predicate is the textbook's: bit tests and a subquery, joined by OR.
@@ -99,8 +108,15 @@ func (d *document) fields() []any {
 	return []any{&d.key, &d.owner, &d.group, &d.mode, &d.status, &d.created, &d.title}
 }
 
-// keysOf scans whole rows, and returns their first column.
+// keysOf scans whole documents, and returns their first column.
 func keysOf(rows sqldb.Rows, err error) ([]int64, error) {
+	// The time of creation is a time.Time on PostgreSQL, and text elsewhere.
+	return scanKeys(rows, err, func(key *int64) []any {
+		return []any{key, new(int64), new(int64), new(int64), new(int64), new(any), new(string)}
+	})
+}
+
+func scanKeys(rows sqldb.Rows, err error, targets func(key *int64) []any) ([]int64, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -109,13 +125,13 @@ func keysOf(rows sqldb.Rows, err error) ([]int64, error) {
 	if err != nil {
 		return nil, err
 	}
-	var d document
-	fields, keys := d.fields()[:len(names)], make([]int64, 0, pageSize)
+	var key int64
+	fields, keys := targets(&key)[:len(names)], make([]int64, 0, pageSize)
 	for rows.Next() {
 		if err := rows.Scan(fields...); err != nil {
 			return nil, err
 		}
-		keys = append(keys, d.key)
+		keys = append(keys, key)
 	}
 	return keys, rows.Err()
 }
@@ -128,7 +144,7 @@ func (db *database) basics(ctx context.Context, w work, r reader) ([]contender, 
 	}
 	return []contender{
 		asBaseline(plain(unfiltered, db, w.on("t_doc"))),
-		plain(textbook, db, w.on("t_doc").Where(r.predicate())),
+		plain(handWritten, db, w.on("t_doc").Where(r.predicate())),
 		guarded(user, func() sq.SelectBuilder { return w.on("t_doc") }),
 	}, nil
 }
