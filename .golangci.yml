@@ -85,7 +85,7 @@ linters:
         sqldb:
           files: ["${base-path}/sqldb/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/jackc/pgx/v5, github.com/rowperm/rowperm$, github.com/rowperm/rowperm/internal/util/bypass]
+          allow: [$gostd, github.com/jackc/pgx/v5, github.com/rowperm/rowperm$, github.com/rowperm/rowperm/internal/util/bypass, github.com/rowperm/rowperm/internal/util/spare]
 
         below-core:
           files:

@@ -127,6 +127,7 @@ func outcome(err error) error {
 // Query runs the statement on the user's database or transaction. The caller
 // must close the rows.
 func (s Statement) Query(ctx context.Context) (sqldb.Rows, error) {
+	s.request.Context, s.request.RunsOnUser = ctx, true
 	sql, args, err := s.forRunning()
 	if err != nil {
 		return nil, err

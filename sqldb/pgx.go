@@ -6,6 +6,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/rowperm/rowperm/internal/util/spare"
 )
 
 // PgxConn is what *pgxpool.Pool, *pgxpool.Conn, *pgx.Conn and pgx.Tx have in common.
@@ -16,9 +18,12 @@ type PgxConn interface {
 }
 
 // Pgx adapts a pgx pool, connection or transaction, in any query execution mode.
-func Pgx(conn PgxConn) DB { return pgxDB{conn} }
+func Pgx(conn PgxConn) DB { return pgxDB{conn, spare.Of(conn, false)} }
 
-type pgxDB struct{ conn PgxConn }
+type pgxDB struct {
+	conn PgxConn
+	spare.Handle
+}
 
 func (pgxDB) Dialect() Dialect { return Postgres }
 
@@ -40,7 +45,7 @@ func (db pgxDB) Begin(ctx context.Context) (Tx, error) {
 	if err != nil {
 		return nil, err
 	}
-	return pgxTx{pgxDB{tx}, tx}, nil
+	return pgxTx{pgxDB{conn: tx}, tx}, nil
 }
 
 // begin asks for READ COMMITTED whatever the server's default: a change reads

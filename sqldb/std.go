@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/rowperm/rowperm/internal/util/bypass"
+	"github.com/rowperm/rowperm/internal/util/spare"
 )
 
 // StdConn is what *sql.DB, *sql.Conn and *sql.Tx have in common.
@@ -21,11 +22,15 @@ type StdConn interface {
 // The result is a bare connection, even if the pool comes from query.Open or
 // query.Connector: what is run through it is not guarded. Give it to rowperm's
 // functions, and run your own statements on the pool.
-func Std(conn StdConn, dialect Dialect) DB { return stdDB{conn: conn, dialect: dialect} }
+func Std(conn StdConn, dialect Dialect) DB {
+	// On SQLite a second connection may wait for the first one's lock, or open another database in memory.
+	return stdDB{conn, dialect, spare.Of(conn, dialect == SQLite)}
+}
 
 type stdDB struct {
 	conn    StdConn
 	dialect Dialect
+	spare.Handle
 }
 
 func (db stdDB) Dialect() Dialect { return db.dialect }

@@ -2,7 +2,6 @@ package native
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
@@ -112,8 +111,10 @@ func (v viewer) somePath(effect catalog.Effect, paths string, chosen cond.Expr) 
 // table of grants, which the roles that policies bind may not read.
 func (v viewer) render(e cond.Expr) string {
 	w := render.NewWriter(v.Dialect)
-	w.Scope(0, &cond.Decision{Table: v.table}, v.table.SQL).Expr(e)
-	return strings.ReplaceAll(w.Template().SQL, " FROM rowperm_row_grants ", " FROM "+v.object("row_grants")+" ")
+	table := *v.table
+	table.GrantsSQL = v.object("row_grants")
+	w.Scope(0, &cond.Decision{Table: &table}, table.SQL).Expr(e)
+	return w.Template().SQL
 }
 
 // withQuickProbes puts a probe that reads only the row's key before each probe

@@ -56,6 +56,7 @@ func checkWorld(t *rapid.T, stage *world.Stage) {
 		p.allActions()
 		p.selects("read")
 		p.selects(action)
+		p.force(world.Pick(t, stage, forms...))
 		p.listing("read", p.columns.Key, world.Pick(t, stage, false, true), 2)
 		p.listing(action, world.Pick(t, stage, world.Place, world.Author), world.Pick(t, stage, false, true), 3)
 		p.writes()

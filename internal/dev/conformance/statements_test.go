@@ -13,6 +13,9 @@ import (
 	"github.com/rowperm/rowperm/internal/dev/conformance/world"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/reference"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
+	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
@@ -77,10 +80,22 @@ func (p probe) selectOne(action string, statement sq.SelectBuilder, allowed []re
 	if action != "read" {
 		guarded = guarded.For(action)
 	}
-	got, err := column(p.t.Context(), p.stage.DB.DB, guarded)
 	want := p.plain(p.stage.DB.DB, statement.Where(isAmong(allowed)))
-	p.agreeOnList(action+": "+sq.DebugSqlizer(statement), got, want, err)
+	tried := map[string]bool{}
+	for _, form := range forms {
+		p.force(form)
+		if sql, _, _ := guarded.ToSql(); !tried[sql] {
+			tried[sql] = true
+			got, err := column(p.t.Context(), p.stage.DB.DB, guarded)
+			p.agreeOnList(fmt.Sprintf("%s, in form %d: %s", action, form, sq.DebugSqlizer(statement)), got, want, err)
+		}
+	}
 }
+
+var forms = []cond.Form{cond.Scan, cond.Gather, cond.Merge}
+
+// force sets the form of the next statements. A world's tables are too small for the engine to choose any but the scan.
+func (p probe) force(form cond.Form) { rewrite.Force((*core.User)(p.user).Engine(), form) }
 
 func isAmong(rows []reference.Row) string {
 	return world.Serial + " IN (" + strings.Join(append(serials(rows), "-1"), ", ") + ")"

@@ -76,6 +76,7 @@ type Engine struct {
 // by revision, so what a transaction puts here can mislead nobody else.
 type shared struct {
 	config     Config
+	opened     sqldb.DB
 	home       string
 	searchPath []string
 
@@ -97,6 +98,7 @@ func Open(ctx context.Context, db sqldb.DB, config Config) (*Engine, error) {
 	}
 	e := &Engine{store: s, shared: &shared{
 		config:    config,
+		opened:    db,
 		noOrg:     snapshot.Empty(),
 		orgs:      lru.New[string, *snapshot.Layer](orgRecordBudget),
 		closures:  lru.New[string, *roles.Closure](closureItemBudget),
@@ -146,6 +148,13 @@ func (e *Engine) Check() error {
 
 // Store returns the engine's database.
 func (e *Engine) Store() store.Store { return e.store }
+
+// Opened returns the database that [Open] was given, whichever the engine works on now.
+func (e *Engine) Opened() store.Store {
+	s := e.store
+	s.DB = e.shared.opened
+	return s
+}
 
 // Config returns the engine's settings.
 func (e *Engine) Config() *Config { return &e.shared.config }

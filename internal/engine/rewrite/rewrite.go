@@ -7,6 +7,7 @@
 package rewrite
 
 import (
+	"context"
 	"database/sql/driver"
 	"errors"
 	"slices"
@@ -31,6 +32,13 @@ type Request struct {
 	// Flags are the placeholders that stand for an action's outcome on that table's row.
 	Flags []Flag
 	Options
+
+	// Context, if set, bounds the counting of hints.
+	Context context.Context //nolint:containedctx // A request lasts for one call, and ToSql has no context.
+	// RunsOnUser says that the caller is about to run the statement on the user's own handle.
+	RunsOnUser bool
+	// Ask, if set, runs on a connection that the caller holds, outside any transaction. Hints are counted there if no other is free.
+	Ask Asker
 }
 
 // Options change what a write does with rows that it may not change as asked.
@@ -75,6 +83,7 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 	if err != nil {
 		return "", nil, err
 	}
+	p.chooseForms(access, request, r.decisions)
 	template, err := cache.template(p, &r)
 	if err != nil {
 		return "", nil, err

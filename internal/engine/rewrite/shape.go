@@ -2,8 +2,9 @@ package rewrite
 
 import (
 	"slices"
-	"strconv"
 
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/render"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
 	"github.com/rowperm/rowperm/sqldb"
@@ -11,12 +12,15 @@ import (
 
 // condition writes the test that a row passes all of a guard's decisions.
 func (pl placer) condition(g guard, qualifier string) {
-	few := pl.meetsFewRows(g)
 	for i, need := range g.needs {
 		if i > 0 {
 			pl.Text(" AND ")
 		}
-		if scope := pl.Scope(need, pl.decisions[need], qualifier); few {
+		decision := pl.decisions[need]
+		if listed, _ := pl.listedFor(need); listed.source != g.source {
+			decision = decision.In(cond.Scan)
+		}
+		if scope := pl.Scope(need, decision, qualifier); pl.meetsFewRows(g) {
 			scope.Check()
 		} else {
 			scope.Filter()
@@ -25,95 +29,103 @@ func (pl placer) condition(g guard, qualifier string) {
 }
 
 // meetsFewRows reports whether the statement names the guard's rows by key, as an upsert also does.
-func (pl placer) meetsFewRows(g guard) bool {
+func (p *plan) meetsFewRows(g guard) bool {
 	source := g.source
 	if source.Write != nil && source.Write.Verb == sqlscan.Insert {
 		return true
 	}
 	return source.Clause != nil && slices.ContainsFunc(source.Clause.Comparisons, func(c sqlscan.Comparison) bool {
-		return c.Operator == "=" && pl.isKey(g, c.Column)
+		return c.Operator == "=" && p.isKey(g, c.Column)
 	})
 }
 
-func (pl placer) isKey(g guard, column sqlscan.Column) bool {
-	key := g.table.Key.Name
-	return g.source.Names(column) && (column.Name == key || pl.dialect.Name != sqldb.Postgres && sameButForCase(column.Name, key))
+func (p *plan) isKey(g guard, column sqlscan.Column) bool {
+	return g.source.Names(column) && p.isColumn(column.Name, g.table.Key.Name)
 }
 
-// narrow replaces the table with just the rows that a page or a count needs. It
-// reports false, and does nothing, if the statement is of another kind.
-func (pl placer) narrow(g guard) bool {
+// listedFor returns the mention of a table, if there is one, whose form a need's hint chooses.
+// It is the first whose rows no other part of the statement picks, and that nothing locks or changes.
+func (p *plan) listedFor(need int) (guard, bool) {
+	if len(p.stmt.Writes) > 0 || p.needs[need].action != catalog.Read {
+		return guard{}, false
+	}
+	for _, g := range p.guards {
+		block := g.source.Block
+		if slices.Contains(g.needs, need) && g.source.Clause != nil && g.source.Clause == block.Where && !block.Locked &&
+			!block.Dependent && (block.Outermost || block.Limited || !block.Plain) && !p.mayUseIndex(g, []string{g.table.Key.Name}) {
+			return g, true
+		}
+	}
+	return guard{}, false
+}
+
+// mayUseIndex reports whether the statement's own WHERE may lead to few rows, given the
+// table's indexed columns. A page's cursor does not, and nor does a test of a column with few values.
+func (p *plan) mayUseIndex(g guard, indexed []string) bool {
+	block, table := g.source.Block, g.table
+	for _, c := range block.Where.Comparisons {
+		if block.Items > 1 && (!g.source.Names(c.Column) || !p.hasColumn(table, c.Column.Name)) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(block.Where.Searched, func(name string) bool {
+		is := func(column string) bool { return p.isColumn(name, column) }
+		isCursor := block.Limited && slices.ContainsFunc(block.Order, func(o sqlscan.Ordering) bool { return is(o.Column.Name) }) &&
+			!slices.ContainsFunc(block.Where.Comparisons, func(c sqlscan.Comparison) bool { return c.Operator == "=" && is(c.Column.Name) })
+		return slices.ContainsFunc(indexed, is) && !isCursor && !is(table.Org.Name) && !is(table.Status) && !is(table.Mode)
+	})
+}
+
+// isKeyPage reports whether a subquery of the page's rows can stand in for the
+// table. That is exact only if all of the block is understood.
+func (p *plan) isKeyPage(g guard) bool {
 	source, block := g.source, g.source.Block
-	if len(g.needs) != 1 || source.Write != nil || source.Modified || source.Operand || pl.stmt.NeedsTables ||
-		block == nil || block.Items != 1 || block.Locked || block.Dependent || block.Page == nil && !block.Count ||
-		source.Clause != block.Where || !block.Where.Empty() && !block.Where.Repeatable || pl.meetsFewRows(g) {
+	if p.dialect.Name != sqldb.Postgres || block.Page == nil || len(g.needs) != 1 || source.Modified || p.stmt.NeedsTables {
 		return false
 	}
-	scope := pl.Scope(g.needs[0], pl.decisions[g.needs[0]], source.Label)
-	if !scope.HasSubset() || !pl.canRepeat(block) {
+	// Any other name may be the whole row, or a function of it.
+	isOwn := func(c sqlscan.Column) bool {
+		return (c.Of == "" || c.Of == source.Alias) && p.hasColumn(g.table, c.Name)
+	}
+	isKey := func(c sqlscan.Column) bool { return isOwn(c) && c.Name == g.table.Key.Name }
+	// A placeholder takes its type from its first use, and the subquery would come before the others.
+	reused := len(p.stmt.Params) > 0 &&
+		slices.MaxFunc(p.stmt.Params, func(a, b sqlscan.Param) int { return a.Arg - b.Arg }).Arg+1 < len(p.stmt.Params)
+	return !reused && isKey(block.Order[0].Column) &&
+		!slices.ContainsFunc(block.Page.Columns, func(c sqlscan.Column) bool { return !isOwn(c) }) &&
+		!slices.ContainsFunc(block.Where.Comparisons, func(c sqlscan.Comparison) bool { return !isKey(c.Column) })
+}
+
+// narrow replaces the table with just the rows that its page needs, if the hint chose that form.
+func (pl placer) narrow(g guard) bool {
+	need, source := g.needs[0], g.source
+	if listed, _ := pl.listedFor(need); listed.source != source || pl.decisions[need].Form != cond.Merge {
 		return false
+	}
+	again := func(span sqlscan.Span) func() { return func() { pl.repeat(span) } }
+	block := source.Block
+	page := render.Page{Desc: block.Order[0].Descending, Limit: again(block.Page.Limit.Span)}
+	if block.Page.Offset.Kind != sqlscan.Absent {
+		page.Offset = again(block.Page.Offset.Span)
+	}
+	for _, c := range block.Where.Comparisons {
+		page.Bounds = append(page.Bounds, func() {
+			pl.Text(c.Operator, " ")
+			pl.repeat(c.Value.Span)
+		})
+	}
+	if !block.Page.Star {
+		page.Columns = []string{g.table.Key.Name}
+		for _, column := range block.Page.Columns {
+			page.Columns = append(page.Columns, column.Name)
+		}
+		for _, f := range pl.flags {
+			page.Columns = append(page.Columns, render.Columns(pl.decisions[f.need])...)
+		}
 	}
 	pl.replace(source.Span, func() {
-		scope.Subset(pl.selection(g))
+		pl.Scope(need, pl.decisions[need], source.Label).Merge(page)
 		pl.Text(" AS ", source.Label)
 	})
 	return true
-}
-
-// canRepeat keeps a statement with very many parameters from passing the
-// database's limit, since each branch has them again where they go by position.
-func (pl placer) canRepeat(block *sqlscan.Block) bool {
-	const mostParams, mostBytes = 500, 16 << 10
-	return len(pl.stmt.Params) <= mostParams && block.Where.End-block.Where.Start <= mostBytes
-}
-
-func (pl placer) selection(g guard) (s render.Selection) {
-	again := func(span sqlscan.Span) func() { return func() { pl.repeat(span) } }
-	where, page := g.source.Block.Where, g.source.Block.Page
-	if !where.Empty() {
-		s.Where = again(where.Span)
-	}
-	if page == nil {
-		return s
-	}
-	s.ByKey, s.Desc = pl.isKey(g, page.Order[0].Column), page.Order[0].Descending
-	s.Order, s.Limit, s.Rows = func() { pl.order(page.Order) }, again(page.Limit.Span), literalRows(page)
-	if page.Offset.Kind != sqlscan.Absent {
-		s.Offset = again(page.Offset.Span)
-	}
-	for _, c := range where.Comparisons {
-		if c.Operator != "=" && pl.isKey(g, c.Column) {
-			s.KeyBounds = append(s.KeyBounds, func() {
-				pl.Text(c.Operator, " ")
-				pl.repeat(c.Value.Span)
-			})
-		}
-	}
-	return s
-}
-
-func (pl placer) order(terms []sqlscan.Ordering) {
-	for i, term := range terms {
-		if i > 0 {
-			pl.Text(", ")
-		}
-		if pl.repeat(term.Column.Span); term.Descending {
-			pl.Text(" DESC")
-		}
-		if term.Nulls != "" {
-			pl.Text(" NULLS ", term.Nulls)
-		}
-	}
-}
-
-// literalRows returns the limit plus the offset, or 0 unless both are literals of a modest size.
-func literalRows(page *sqlscan.Page) (rows int64) {
-	for _, value := range []sqlscan.Value{page.Limit, page.Offset} {
-		n, err := strconv.ParseInt(value.Literal, 10, 32)
-		if value.Kind != sqlscan.Absent && (value.Kind != sqlscan.Integer || err != nil) {
-			return 0
-		}
-		rows += n
-	}
-	return rows
 }

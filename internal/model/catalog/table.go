@@ -66,6 +66,8 @@ type Table struct {
 
 	// SQL is the quoted, qualified name. It and the fields below are set when the policy is loaded.
 	SQL string `json:"-"`
+	// GrantsSQL is the same for the table of object grants, so that no search path can put another in its place.
+	GrantsSQL string `json:"-"`
 	// Users is set if this is the users table.
 	Users *Users `json:"-"`
 	// Actions holds the declared row and table actions.

@@ -51,6 +51,8 @@ type Decision struct {
 	// Shape is equal for two decisions only if the same SQL serves both, with Values bound in the same places.
 	Shape  string
 	Values []*Value
+	// Form is part of Shape. See [Decision.In].
+	Form Form
 }
 
 // Expr returns the whole condition.

@@ -41,9 +41,6 @@ func (s *shaper) value(v *Value) {
 	if v.List {
 		s.tag('[')
 		s.number(int64(min(v.Len(), ShortList+1)))
-		if v.Len() > LongList {
-			s.tag('+')
-		}
 	}
 }
 
@@ -85,6 +82,9 @@ func (e Equals) describe(s *shaper) {
 
 func (e InGroups) describe(s *shaper) {
 	s.tag('G')
+	if e.OnlyMask() {
+		s.tag('m')
+	}
 	s.word(e.Column)
 	s.value(e.Groups)
 	s.value(e.Mask)

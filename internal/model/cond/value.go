@@ -10,10 +10,6 @@ import (
 // shape, so that its elements can be bound one by one.
 const ShortList = 16
 
-// LongList is the length past which a list is too big to be bound many times in
-// one statement. Whether a list is that long is part of a decision's shape.
-const LongList = 2000
-
 // Value is something that differs between users, and so is bound as a
 // parameter. Values are shared by pointer and never changed.
 type Value struct {

@@ -41,6 +41,12 @@ type Dialect struct {
 	Casts map[catalog.Kind]string
 	// InList follows an expression, and tests it against a list encoded by [Dialect.List].
 	InList map[catalog.Kind]string
+	// Every is an aggregate that passes if its condition does for all rows, and is NULL if there are none.
+	Every string
+	// IndexedColumns selects a JSON array of the columns that a table's indexes hold, given its schema and name.
+	IndexedColumns string
+	// Heirs, if set, selects the number of tables that inherit from one, given likewise. Partitions do not count.
+	Heirs string
 	// GrantKey is the column of rowperm_row_grants that holds a key of each kind.
 	GrantKey map[catalog.Kind]string
 	// Home selects the schema that holds rowperm's tables, if they exist.

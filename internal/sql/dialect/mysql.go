@@ -31,10 +31,12 @@ var mysql = Dialect{
 		catalog.UUID: inJSONUUIDs,
 		catalog.Text: inJSONTexts,
 	},
-	GrantKey:   map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_text", catalog.Text: "key_text"},
-	Home:       "SELECT DATABASE() FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'rowperm_migrations'",
-	SearchPath: "SELECT DATABASE()",
-	Writes:     mysqlWrites,
+	GrantKey:       map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_text", catalog.Text: "key_text"},
+	Home:           "SELECT DATABASE() FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'rowperm_migrations'",
+	SearchPath:     "SELECT DATABASE()",
+	Writes:         mysqlWrites,
+	Every:          "MIN(%s)",
+	IndexedColumns: "SELECT COALESCE(JSON_ARRAYAGG(column_name), '[]') FROM information_schema.statistics WHERE table_schema = ? AND table_name = ?",
 
 	Sorting: &mysqlSorting,
 

@@ -10,6 +10,8 @@ import (
 
 var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
+const postgresRelation = "to_regclass(format('%I.%I', CAST($1 AS text), CAST($2 AS text)))"
+
 var postgres = Dialect{
 	Name:         sqldb.Postgres,
 	Numbered:     "$",
@@ -31,6 +33,11 @@ var postgres = Dialect{
 		catalog.UUID: " = ANY(CAST(%s AS uuid[]))",
 		catalog.Text: " = ANY(CAST(%s AS text[]))",
 	},
+	Every: "bool_and(%s)",
+	IndexedColumns: `SELECT COALESCE(CAST(json_agg(attname) AS text), '[]') FROM pg_catalog.pg_index
+		JOIN pg_catalog.pg_attribute ON attrelid = indrelid AND attnum = ANY(indkey) WHERE indrelid = ` + postgresRelation,
+	Heirs: `SELECT count(*) FROM pg_catalog.pg_inherits JOIN pg_catalog.pg_class c ON c.oid = inhrelid
+		WHERE NOT relispartition AND inhparent = ` + postgresRelation,
 	GrantKey: map[catalog.Kind]string{catalog.Int: "key_int", catalog.UUID: "key_uuid", catalog.Text: "key_text"},
 	Home: `SELECT CAST(n.nspname AS text) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
 		WHERE c.oid = to_regclass('rowperm_migrations')`,

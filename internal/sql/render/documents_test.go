@@ -17,10 +17,10 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 // The users, each of whom takes another path through the shapes.
 const (
 	sparse     = 2 // A few rows from every source.
-	shared     = 3 // More grants than are listed, and many denies.
+	shared     = 3 // Many grants, and many denies.
 	dense      = 4 // A large group, and denies on its first and newest rows.
 	manyGroups = 5 // More groups than get a branch each.
-	oldRows    = 6 // Many rows, but none among the newest, so that a walk comes up short.
+	oldRows    = 6 // Many rows, but none among the newest.
 )
 
 // In the script, n counts 20,000 documents, and a greater c_created is newer.
@@ -72,9 +72,16 @@ func newDocuments(t *testing.T, db *testdb.DB, org string) documents {
 	db.Run(t, map[sqldb.Dialect]string{
 		sqldb.Postgres: "VACUUM ANALYZE t_doc, rowperm_row_grants", sqldb.SQLite: "ANALYZE", sqldb.MySQL: "ANALYZE TABLE t_doc, rowperm_row_grants",
 	}[db.Dialect()])
-	engine, err := perms.Open(t.Context(), db.DB)
+	return documents{DB: db, org: org}.on(t, db.DB)
+}
+
+// on returns the documents with a new engine, which has no hints yet.
+func (d documents) on(t *testing.T, db sqldb.DB) documents {
+	t.Helper()
+	var err error
+	d.engine, err = perms.Open(t.Context(), db)
 	must.OK(t, err)
-	return documents{db, engine, org}
+	return d
 }
 
 func (d documents) user(t *testing.T, id int) *perms.User {

@@ -9,7 +9,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // widestJoin keeps long ANDs and ORs balanced: SQLite limits an expression's depth to 1,000.
@@ -22,16 +21,21 @@ type Scope struct {
 	decision *cond.Decision
 	alias    string
 	// On PostgreSQL, opaque puts each typed value in a subquery, where the planner
-	// cannot see it, and hidden reads it from the row that userValues wrote.
+	// cannot see it, and hidden reads it from the row that userRow wrote.
 	opaque, hidden bool
 }
 
-// Condition writes the whole decision, fit for any statement. Like everything
-// that Expr writes, it can stand beside AND or OR without further parentheses.
+// Condition writes the whole decision, word for word as the tree has it. Like
+// every form here, it can stand beside AND or OR without further parentheses.
 func (s Scope) Condition() { s.Expr(s.decision.Expr()) }
 
 // Column returns a qualified, quoted column.
 func (s Scope) Column(name string) string { return s.alias + "." + s.w.dialect.Quote(name) }
+
+func (s Scope) key() string   { return s.Column(s.decision.Table.Key.Name) }
+func (s Scope) mode() string  { return s.Column(s.decision.Table.Mode) }
+func (s Scope) group() string { return s.Column(s.decision.Table.Group) }
+func (s Scope) table() string { return s.decision.Table.SQL + " AS " + s.alias }
 
 // KeyIs writes the test that the row's key is the caller's argument with this index.
 func (s Scope) KeyIs(index int) {
@@ -66,7 +70,8 @@ func (s Scope) Expr(e cond.Expr) {
 	case cond.InGroups:
 		s.inGroups(e)
 	case cond.Among:
-		s.inList(dialect.Fill(w.dialect.ExactOf, s.Column(e.Column)), e.Values)
+		w.Text(dialect.Fill(w.dialect.ExactOf, s.Column(e.Column)))
+		s.inEncodedList(e.Values)
 	case cond.SQL:
 		s.rule(e)
 	case *cond.Granted:
@@ -74,6 +79,14 @@ func (s Scope) Expr(e cond.Expr) {
 	default:
 		// Decisions hold no Unknown, and writing "false" would allow under a NOT.
 		panic(fmt.Sprintf("render: cannot write %T", e))
+	}
+}
+
+// before writes a test and an AND, unless the test always passes.
+func (s Scope) before(e cond.Expr) {
+	if !cond.Is(e, cond.True) {
+		s.Expr(e)
+		s.w.Text(" AND ")
 	}
 }
 
@@ -126,31 +139,43 @@ func (s Scope) inGroups(e cond.InGroups) {
 		return
 	}
 	s.w.Text("(")
-	s.inList(column, e.Groups)
-	s.w.Text(" OR ", column, " > 0 AND ", column, " < ", strconv.FormatInt(int64(rowperm.FirstStoredGroup), 10), " AND (", column, " & ")
-	s.value(e.Mask, nil)
-	s.w.Text(") <> 0)")
+	if !e.OnlyMask() {
+		s.inList(column, e.Groups)
+		s.w.Text(" OR ")
+	}
+	s.overlapsMask(e.Mask, column)
+	s.w.Text(" AND ", column, " BETWEEN 1 AND ", strconv.FormatInt(int64(rowperm.FirstStoredGroup)-1, 10), ")")
 }
 
+func (s Scope) overlapsMask(mask *cond.Value, column string) {
+	s.w.Text("(", column, " & ")
+	s.value(mask, nil)
+	s.w.Text(") <> 0")
+}
+
+// inList binds the elements of a short list one by one. A planner then knows how many
+// there are, also in a generic plan, and MySQL can search an index only for such a list.
 func (s Scope) inList(expression string, list *cond.Value) {
 	s.w.Text(expression)
-	s.w.around(s.w.dialect.InList[list.Kind], func() { s.w.Text(s.parameter(list, nil)) })
-}
-
-// inIndexedList is inList for a column of integers or bytes. MySQL can search an
-// index only for a list whose elements are parameters of their own.
-func (s Scope) inIndexedList(column string, list *cond.Value) {
-	if s.w.dialect.Name != sqldb.MySQL || list.Len() == 0 || list.Len() > cond.ShortList {
-		s.inList(column, list)
+	if s.opaque || s.hidden || list.Len() == 0 || list.Len() > cond.ShortList {
+		s.inEncodedList(list)
 		return
 	}
 	separator := " IN ("
-	s.w.Text(column)
 	for i := range list.Len() {
-		s.w.Text(separator, s.element(list, i))
+		s.w.Text(separator)
+		element := s.w.placeholder(ref{source: s.source, index: slices.Index(s.decision.Values, list), element: i + 1})
+		if list.Kind == catalog.Int {
+			element = dialect.Fill(s.w.dialect.Casts[catalog.Int], element) // The column may be a narrower integer.
+		}
+		s.w.Text(element)
 		separator = ", "
 	}
 	s.w.Text(")")
+}
+
+func (s Scope) inEncodedList(list *cond.Value) {
+	s.w.around(s.w.dialect.InList[list.Kind], func() { s.w.Text(s.parameter(list, nil)) })
 }
 
 func (s Scope) rule(parts cond.SQL) {
@@ -190,7 +215,12 @@ func (s Scope) parameter(v *cond.Value, use any) string {
 	return placeholder
 }
 
-// element returns the parameter for one element of a short list.
-func (s Scope) element(list *cond.Value, i int) string {
-	return s.w.placeholder(ref{source: s.source, index: slices.Index(s.decision.Values, list), element: i + 1})
+func hiddenName(index int) string { return "rowperm_value" + strconv.Itoa(index) }
+
+func postgresCast(v *cond.Value, placeholder string) string {
+	name := map[catalog.Kind]string{catalog.Int: "bigint", catalog.UUID: "uuid", catalog.Text: "text"}[v.Kind]
+	if v.List {
+		name += "[]"
+	}
+	return "CAST(" + placeholder + " AS " + name + ")"
 }

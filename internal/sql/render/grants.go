@@ -1,92 +1,119 @@
 package render
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
-const fromGrants = " FROM rowperm_row_grants rowperm_g WHERE "
+// In a subquery on the grants, their columns are written bare: they are the
+// nearest ones, and the row's columns always have its alias.
 
-// granted writes a probe for one row's object grants.
+func (s Scope) grantsTable() string { return cmp.Or(s.decision.Table.GrantsSQL, "rowperm_row_grants") }
+
+// grantKey is the column in which a grant holds its row's key.
+func (s Scope) grantKey() string { return s.w.dialect.GrantKey[s.decision.Table.Key.Kind] }
+
+// keyAsGranted is the row's key, as it compares with grantKey.
+func (s Scope) keyAsGranted() string {
+	if s.decision.Table.Key.Kind != catalog.Int && s.w.dialect.LooseText {
+		return dialect.Fill(s.w.dialect.ExactOf, s.key())
+	}
+	return s.key()
+}
+
+// granted writes a probe for one row's object grants of one effect.
 func (s Scope) granted(e *cond.Granted) {
-	s.w.Text("EXISTS (SELECT 1", fromGrants)
-	s.grantIsOnRow(e)
+	s.w.Text("EXISTS (SELECT 1 FROM ", s.grantsTable(), " rowperm_g WHERE ", s.grantKey(), " = ", s.keyAsGranted(), " AND ")
+	s.grantInForce(e)
 	s.w.Text(" AND ")
-	s.grantFilter(e)
-	s.grantCases(e)
+	s.grantApplies(e)
 	s.w.Text(")")
 }
 
-// grantKey is the column in which a grant holds its row's key.
-func (s Scope) grantKey() string {
-	return "rowperm_g." + s.w.dialect.GrantKey[s.decision.Table.Key.Kind]
-}
-
-func (s Scope) grantIsOnRow(e *cond.Granted) {
-	d, key := s.w.dialect, s.Column(e.Table.Key.Name)
-	if e.Table.Key.Kind != catalog.Int && d.LooseText {
-		key = dialect.Fill(d.ExactOf, key)
-	}
-	s.w.Text("rowperm_g.", d.GrantKey[e.Table.Key.Kind], " = ", key)
-}
-
-// grantFilter writes the tests that read only the grant.
-func (s Scope) grantFilter(e *cond.Granted) {
-	s.grantHasEffect(e)
-	s.grantSubjects(e)
-}
-
-// grantHasEffect is grantFilter for any subject.
-func (s Scope) grantHasEffect(e *cond.Granted) {
-	s.w.Text("rowperm_g.effect = ", s.w.dialect.Literal(string(e.Effect)), " AND ")
-	if e.Table.Key.Kind != catalog.Int {
-		s.w.Text("rowperm_g.", s.w.dialect.GrantKey[e.Table.Key.Kind], " IS NOT NULL AND ") // Its index is partial.
-	}
-	s.grantInForce(e)
-}
-
-func (s Scope) grantSubjects(e *cond.Granted) {
-	s.w.Text(" AND ")
-	s.inIndexedList("rowperm_g.subject", e.Subjects)
-}
-
-// fromUsersGrants writes the FROM and WHERE of all the grants that may match, on any row.
-func (s Scope) fromUsersGrants(e *cond.Granted) {
-	if s.w.dialect.Name != sqldb.MySQL {
-		s.w.Text(fromGrants)
-		s.grantFilter(e)
-		return
-	}
-	// Left to itself, MySQL reads all the table's grants and tests each against the list.
-	s.w.Text(" FROM JSON_TABLE(", s.parameter(e.Subjects, nil), ", '$[*]' COLUMNS (rowperm_v VARCHAR(300) CHARACTER SET utf8mb4 PATH '$' ERROR ON ERROR))",
-		" rowperm_subjects STRAIGHT_JOIN rowperm_row_grants rowperm_g FORCE INDEX (rowperm_row_grants_by_subject)",
-		" WHERE rowperm_g.subject = CAST(rowperm_v AS BINARY) AND ")
-	s.grantHasEffect(e)
-}
-
-// grantInForce is grantFilter for any subject and either effect.
-func (s Scope) grantInForce(e *cond.Granted) {
-	w, d := s.w, s.w.dialect
-	w.Text("rowperm_g.table_name = ", d.Literal(e.Table.Name), " AND rowperm_g.action = ", d.Literal(e.Action))
+// verdict writes what the object grants say about one row: false if a deny
+// applies, otherwise true if an allow does, and otherwise NULL. One of the two may be nil.
+func (s Scope) verdict(allow, deny *cond.Granted) {
+	w := s.w
+	w.Text("(SELECT ", dialect.Fill(w.dialect.Every, "effect = 'allow'"), " FROM ", s.grantsTable(),
+		" WHERE ", s.grantKey(), " = ", s.keyAsGranted(), " AND ")
+	s.grantInForce(cmp.Or(deny, allow))
+	w.Text(" AND ")
 	switch {
-	case e.Org == nil:
-		w.Text(" AND rowperm_g.org = ''")
-	case e.Table.Tenant():
-		w.Text(" AND rowperm_g.org = ")
-		s.value(e.Org, nil)
+	case allow == nil || deny == nil:
+		s.grantApplies(cmp.Or(deny, allow))
+	case differOnlyInEffect(allow, deny):
+		s.inList("subject", allow.Subjects)
+		s.grantCases(allow)
 	default:
-		w.Text(" AND rowperm_g.org IN ('', ")
-		s.value(e.Org, nil)
-		w.Text(")")
+		w.anyOf(func() { s.grantApplies(allow) }, func() { s.grantApplies(deny) })
 	}
-	w.Text(" AND (rowperm_g.expires_ms IS NULL OR rowperm_g.expires_ms > ")
-	s.value(e.Now, nil)
 	w.Text(")")
 }
 
-// grantCases writes the tests that also read the row, each after an AND.
+func differOnlyInEffect(allow, deny *cond.Granted) bool {
+	sameClass := func(a, b cond.Case) bool { return a.Subjects == nil && b.Subjects == nil && a.Subject == b.Subject }
+	return allow.Subjects == deny.Subjects && slices.EqualFunc(allow.Cases, deny.Cases, sameClass)
+}
+
+// fromUsersGrants writes a FROM and WHERE that keep at least the grants of one
+// effect that may apply to the user, on any row.
+func (s Scope) fromUsersGrants(e *cond.Granted) {
+	s.w.Text(" FROM ", s.grantsTable(), " WHERE ")
+	s.grantIsFor(e)
+	s.w.Text(" AND effect = '", string(e.Effect), "' AND ")
+	s.inList("subject", e.Subjects)
+	if s.decision.Table.Tenant() {
+		s.grantIsInOrg(e)
+	}
+	s.grantHasKey()
+}
+
+// grantHasKey lets the planner use the partial index for keys that are not integers.
+func (s Scope) grantHasKey() {
+	if s.decision.Table.Key.Kind != catalog.Int {
+		s.w.Text(" AND ", s.grantKey(), " IS NOT NULL")
+	}
+}
+
+func (s Scope) grantIsFor(e *cond.Granted) {
+	s.w.Text("table_name = ", s.w.dialect.Literal(e.Table.Name), " AND action = ", s.w.dialect.Literal(e.Action))
+}
+
+func (s Scope) grantIsInOrg(e *cond.Granted) {
+	switch {
+	case e.Org == nil:
+		s.w.Text(" AND org = ''")
+	case e.Table.Tenant():
+		s.w.Text(" AND org = ")
+		s.value(e.Org, nil)
+	default:
+		s.w.Text(" AND org IN ('', ")
+		s.value(e.Org, nil)
+		s.w.Text(")")
+	}
+}
+
+// grantInForce writes the tests that are the same for allows and denies.
+func (s Scope) grantInForce(e *cond.Granted) {
+	s.grantIsFor(e)
+	s.grantIsInOrg(e)
+	s.w.Text(" AND (expires_ms > ")
+	s.value(e.Now, nil)
+	s.w.Text(") IS NOT FALSE")
+}
+
+// grantApplies writes the tests of a grant's effect and subject.
+func (s Scope) grantApplies(e *cond.Granted) {
+	s.w.Text("effect = '", string(e.Effect), "' AND ")
+	s.inList("subject", e.Subjects)
+	s.grantCases(e)
+}
+
+// grantCases writes, after an AND, the tests that grants to some subjects make of the row.
 func (s Scope) grantCases(e *cond.Granted) {
 	if len(e.Cases) == 0 {
 		return
@@ -94,17 +121,13 @@ func (s Scope) grantCases(e *cond.Granted) {
 	s.w.Text(" AND CASE")
 	for _, c := range e.Cases {
 		s.w.Text(" WHEN ")
-		s.caseSubject(c)
+		if c.Subjects != nil {
+			s.inList("subject", c.Subjects)
+		} else {
+			s.w.Text("subject = ", s.w.dialect.Literal(c.Subject))
+		}
 		s.w.Text(" THEN ")
 		s.Expr(c.When)
 	}
 	s.w.Text(" ELSE 1 = 1 END")
-}
-
-func (s Scope) caseSubject(c cond.Case) {
-	if c.Subjects != nil {
-		s.inList("rowperm_g.subject", c.Subjects)
-	} else {
-		s.w.Text("rowperm_g.subject = ", s.w.dialect.Literal(c.Subject))
-	}
 }

@@ -29,9 +29,6 @@ func (d documents) shapesUseIndexes(t *testing.T) {
 		case sqldb.SQLite:
 			plan = strings.Join(d.Strings(t, "EXPLAIN QUERY PLAN "+sql, args...), "\n")
 		case sqldb.MySQL:
-			if name == "general" {
-				continue // MySQL merges no indexes for an OR with a subquery.
-			}
 			wanted[2] = "_mode_"
 			chosen := regexp.MustCompile(`"key": "\w+"`).FindAllString(d.Strings(t, "EXPLAIN FORMAT=JSON "+sql, args...)[0], -1)
 			plan = strings.Join(chosen, "\n")

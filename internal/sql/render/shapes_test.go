@@ -1,7 +1,6 @@
 package render_test
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 
@@ -9,6 +8,10 @@ import (
 
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -22,14 +25,14 @@ var (
 	lookup  = keys.Where("c_uid = ?", 1009)
 )
 
-// The small random worlds of the conformance tests never reach the limits at which a shape changes course.
+// The small random worlds of the conformance tests never reach the limits at which the choice of a form changes.
 func TestShapesOnManyRows(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		d := newDocuments(t, db, "")
 		t.Run("agree with the plain condition", d.shapesAgree)
 		t.Run("use indexes", d.shapesUseIndexes)
 		if db.Dialect() == sqldb.Postgres {
-			t.Run("share one generic plan", d.shareOnePlan)
+			t.Run("settle on generic plans", d.settleOnGenericPlans)
 		}
 	})
 }
@@ -40,7 +43,21 @@ func TestShapesOnATenantTable(t *testing.T) {
 	t.Run("use indexes", d.shapesUseIndexes)
 }
 
+// inEachForm returns the arguments for each text that a statement can become. The user's engine is left with a forced form.
+func inEachForm(t *testing.T, user *perms.User, statement query.Statement) map[string][]any {
+	t.Helper()
+	texts := map[string][]any{}
+	for _, form := range []cond.Form{cond.Scan, cond.Gather, cond.Merge} {
+		rewrite.Force((*core.User)(user).Engine(), form)
+		sql, args, err := statement.ToSql()
+		must.OK(t, err)
+		texts[sql] = args
+	}
+	return texts
+}
+
 func (d documents) shapesAgree(t *testing.T) {
+	d = d.on(t, d.DB.DB)
 	for _, id := range []int{sparse, shared, dense, manyGroups, oldRows} {
 		user := d.user(t, id)
 		allowed, args, err := keys.Where(query.Condition(user, "read", "t_doc")).ToSql()
@@ -59,36 +76,38 @@ func (d documents) shapesAgree(t *testing.T) {
 			keys.OrderBy("id DESC", "c_uid").Limit(9),
 			count, count.Where("id < ?", 9), general, general.Where("id < ?", 9), lookup,
 		} {
-			sql, args, err := query.Guard(user, statement).ToSql()
-			must.OK(t, err)
-			got := d.Strings(t, sql, args...)
-			sql, args = statement.Where(plain).MustSql()
-			if want := d.Strings(t, sql, args...); !slices.Equal(got, want) {
-				t.Errorf("user %d: %s\n got %v\nwant %v", id, sq.DebugSqlizer(statement), got, want)
+			sql, args := statement.Where(plain).MustSql()
+			want := d.Strings(t, sql, args...)
+			for sql, args := range inEachForm(t, user, query.Guard(user, statement)) {
+				if got := d.Strings(t, sql, args...); !slices.Equal(got, want) {
+					t.Errorf("user %d: %s\n got %v\nwant %v", id, sql, got, want)
+				}
 			}
 		}
 	}
 }
 
-// shareOnePlan alternates a sparse and a dense user on one connection.
-func (d documents) shareOnePlan(t *testing.T) {
+// settleOnGenericPlans has users of several kinds take turns on one connection. PostgreSQL plans the first five executions of a text.
+func (d documents) settleOnGenericPlans(t *testing.T) {
 	conn, err := d.Pool.Acquire(t.Context())
 	must.OK(t, err)
 	defer conn.Release()
-	for _, statement := range []sq.SelectBuilder{byKey, newest, count} {
+	joined := sq.Select("d.c_uid", "u.c_username").From("t_doc d").LeftJoin("t_user u ON u.c_uid = d.c_owner").OrderBy("d.c_created DESC").Limit(20)
+	users := []*perms.User{d.user(t, sparse), d.user(t, shared), d.user(t, dense)}
+	for _, statement := range []sq.SelectBuilder{lookup, byKey, newest, joined, count, general} {
 		texts := map[string]bool{}
-		for _, id := range slices.Repeat([]int{sparse, dense}, 5) {
-			sql, args, err := query.Guard(d.user(t, id), statement).ToSql()
+		for _, user := range slices.Repeat(users, 8) {
+			sql, args, err := query.Guard(user, statement).ToSql()
 			must.OK(t, err)
 			_, err = conn.Exec(t.Context(), sql, args...)
 			must.OK(t, err)
 			texts[sql] = true
 		}
 		for sql := range texts {
-			var generic int
-			must.OK(t, conn.QueryRow(t.Context(), "SELECT generic_plans FROM pg_prepared_statements WHERE statement = $1", sql).Scan(&generic))
-			if len(texts) != 1 || generic < 5 {
-				t.Error(sq.DebugSqlizer(statement), fmt.Sprintf(": %d texts, and %d executions of a generic plan", len(texts), generic))
+			var custom int
+			must.OK(t, conn.QueryRow(t.Context(), "SELECT custom_plans FROM pg_prepared_statements WHERE statement = $1", sql).Scan(&custom))
+			if custom > 5 {
+				t.Errorf("planned %d times: %s", custom, sql)
 			}
 		}
 	}

@@ -4,14 +4,13 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // sources is a decision sorted by the index that finds each part's rows. It
 // depends only on the decision's shape.
 type sources struct {
+	Scope
 	// common is what every row must pass, object denies aside.
 	common cond.Expr
 	// owner, if set, is the user's ID: their rows pass if owned does.
@@ -27,10 +26,12 @@ type sources struct {
 	allow, deny *cond.Granted
 }
 
-func sourcesOf(d *cond.Decision) sources {
+func (s Scope) sorted() sources {
+	d := s.decision
 	allow, allows := splitGranted(d.Allow)
 	deny, denies := splitGranted(d.Deny)
 	src := sources{
+		Scope:  s,
 		common: cond.All(d.Require, cond.Negate(cond.Any(denies...))),
 		owned:  cond.False, unshared: cond.Any(allows...), allow: allow, deny: deny,
 	}
@@ -78,92 +79,29 @@ func splitGranted(e cond.Expr) (granted *cond.Granted, rest []cond.Expr) {
 	return granted, rest
 }
 
-func (src sources) hasMask() bool { return src.groups != nil && src.groups.Mask != nil }
-
-// shaped writes the index-backed forms of a scope's decision.
-type shaped struct {
-	Scope
-	sources
-}
-
-func (s Scope) shaped() shaped { return shaped{s, sourcesOf(s.decision)} }
-
-func (s shaped) key() string   { return s.Column(s.decision.Table.Key.Name) }
-func (s shaped) mode() string  { return s.Column(s.decision.Table.Mode) }
-func (s shaped) group() string { return s.Column(s.decision.Table.Group) }
-
-func (s shaped) ownedRows() {
-	s.Expr(cond.All(cond.Equals{Column: s.decision.Table.Owner.Name, Value: s.owner}, s.owned))
-}
-
-func (s shaped) groupRows() {
-	if s.w.dialect.Name == sqldb.SQLite {
-		// SQLite takes any list to be long and each group to be of average size, and would scan.
-		s.w.around("likelihood(%s, 0.001)", func() { s.inList(s.group(), s.groups.Groups) })
-	} else {
-		s.inIndexedList(s.group(), s.groups.Groups)
-	}
-	s.w.Text(" AND ", GroupReadable(s.mode()))
-}
-
-func (s shaped) overlapsMask() {
-	s.w.Text("(", s.group(), " & ")
-	s.value(s.groups.Mask, nil)
-	s.w.Text(") <> 0")
-}
+func (s sources) hasMask() bool { return s.groups != nil && s.groups.Mask != nil }
 
 // openRows tests for the rows that the open index holds and the user may read.
-func (s shaped) openRows() {
+func (s sources) openRows() {
 	other := ModeBit(s.mode(), rowperm.OtherRead) + " <> 0"
-	if table := s.decision.Table; s.w.dialect.Name == sqldb.SQLite && table.StrictKey && table.Key.Kind == catalog.Int {
-		// SQLite uses indexes for an OR only if each part compares an indexed column.
-		s.w.Text(s.key(), " >= -9223372036854775808 AND ")
-	}
 	switch {
 	case !s.hasMask():
 		s.w.Text(other)
 	case s.other:
 		s.w.Text(Open(s.mode(), s.group()), " AND (", other, " OR ")
-		s.overlapsMask()
+		s.overlapsMask(s.groups.Mask, s.group())
 		s.w.Text(")")
 	default:
 		s.w.Text(SeveralGroups(s.mode(), s.group()), " = 1 AND ")
-		s.overlapsMask()
+		s.overlapsMask(s.groups.Mask, s.group())
 	}
 }
 
-// unsharedTests returns the tests whose OR is unshared, each in the words of its index.
-func (s shaped) unsharedTests(ownedRows, groupRows func()) (tests []func()) {
-	if s.groups != nil {
-		tests = append(tests, groupRows)
-	}
-	if s.owner != nil {
-		tests = append(tests, ownedRows)
-	}
-	if s.other || s.hasMask() {
-		tests = append(tests, s.openRows)
-	}
-	for _, rule := range s.rules {
-		tests = append(tests, func() { s.Expr(rule) })
-	}
-	return tests
-}
-
-// anyOf writes the OR of some tests.
-func (w *Writer) anyOf(tests []func()) {
-	w.Text("(")
-	if len(tests) == 0 {
-		w.Text("1 = 0")
-	}
-	w.separated(" OR ", tests)
-	w.Text(")")
-}
-
-func (w *Writer) separated(separator string, parts []func()) {
-	for i, part := range parts {
-		if i > 0 {
-			w.Text(separator)
+func (s Scope) orgGate() cond.Expr {
+	for _, gate := range s.decision.Gates {
+		if gate.Reason == cond.OrgGate {
+			return gate.Expr
 		}
-		part()
 	}
+	return cond.True
 }

@@ -85,3 +85,17 @@ func (w *Writer) around(pattern string, inner func()) {
 	inner()
 	w.Text(after)
 }
+
+// anyOf writes the OR of one or more tests.
+func (w *Writer) anyOf(tests ...func()) {
+	w.around("(%s)", func() { w.separated(" OR ", tests...) })
+}
+
+func (w *Writer) separated(separator string, parts ...func()) {
+	for i, part := range parts {
+		if i > 0 {
+			w.Text(separator)
+		}
+		part()
+	}
+}

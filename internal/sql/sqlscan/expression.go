@@ -64,7 +64,6 @@ func (p *parser) operand() {
 		}
 	case p.syntax == MySQL && p.accept("next", "value", "for"):
 		p.qualifiedName()
-		p.opaque++
 	case p.isName(t):
 		p.namedOperand()
 	default:

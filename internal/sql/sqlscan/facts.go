@@ -1,6 +1,9 @@
 package sqlscan
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
 // The functions here look back at tokens that have been parsed, and recognise
 // simple forms. Each takes the index of the first token, and of the one after
@@ -66,60 +69,41 @@ func (p *parser) column(first, end int) (Column, bool) {
 	return column, true
 }
 
-// isCount reports whether the select list just parsed is one count, which can
-// only be followed by a cast or an alias.
-func (p *parser) isCount(first int) bool {
-	t := p.tokens[first:p.at]
-	const call, longestAlias = 4, 2
-	return len(t) >= call && t[0].key == "count" && t[1].key == "(" && t[3].key == ")" &&
-		(t[2].key == "*" || t[2].kind == number) && p.at-p.afterCast(first+call) <= longestAlias &&
-		(len(t) == call || t[len(t)-1].kind == word || t[len(t)-1].kind == quoted) &&
-		(len(t) == call || t[call].kind != operator && t[call].key != ",")
+// castColumn recognises a column, "column::type" and "CAST(column AS type)".
+func (p *parser) castColumn(first, end int) (Column, bool) {
+	const shortestCast = 6
+	switch t := p.tokens; {
+	case end-first >= shortestCast && t[first].key == "cast" && int(t[first+1].link) == end-1 && t[end-3].key == "as":
+		return p.column(first+2, end-3)
+	case end-first > 2 && t[end-2].key == "::":
+		return p.column(first, end-2)
+	}
+	return p.column(first, end)
 }
 
-// page describes a block and its tail as an ordered page, if they are one.
+// page describes a block and its tail as a bare page, if they are one.
 func (p *parser) page(block *Block, t tail) *Page {
 	isCount := func(v Value) bool { return v.Kind == Integer || v.Kind == Argument }
-	if !block.rowwise || block.Items != 1 || t.irregular || len(t.order) == 0 ||
+	if !block.Plain || block.Items != 1 || !block.Where.Complete || t.irregular || len(t.order) != 1 ||
 		!isCount(t.limit) || t.offset.Kind != Absent && !isCount(t.offset) {
 		return nil
 	}
-	// ORDER BY prefers a result column's name to a table column's, and SQLite
-	// lets WHERE use those names too. Only an alias can make the two differ, or
-	// the name that PostgreSQL gives to a computed column.
-	renamed := map[Name]bool{}
+	page, sorted := &Page{Limit: t.limit, Offset: t.offset}, t.order[0].Column
 	for _, item := range block.outputs {
+		// ORDER BY prefers a result column to a table column of the same name.
+		name := cmp.Or(item.name, item.reads.Name)
+		if sorted.Of == "" && name == sorted.Name && (!item.plain || item.reads.Name != name) {
+			return nil
+		}
 		switch {
-		case p.syntax == Postgres && item.column != nil && item.column.Of == "" && block.labels[item.column.Name] != nil:
-			return nil // The whole row, which has the table's own type.
-		case item.name != "" && (item.column == nil || !equalFold(item.name, item.column.Name)):
-			renamed[lower(item.name)] = true
-		case item.name == "" && item.column == nil && !item.star:
+		case item.reads.Name != "":
+			page.Columns = append(page.Columns, item.reads)
+		case !item.plain:
 			return nil
 		}
+		page.Star = page.Star || item.star
 	}
-	for _, term := range t.order {
-		if term.Column.Of == "" && renamed[lower(term.Column.Name)] {
-			return nil
-		}
-		if _, own := block.labels[p.fold(term.Column.Of)]; term.Column.Of != "" && !own {
-			return nil
-		}
-	}
-	if p.syntax == SQLite && p.mentions(block.Where.Span, renamed) {
-		return nil
-	}
-	return &Page{Order: t.order, Limit: t.limit, Offset: t.offset}
-}
-
-// mentions reports whether a span that was just parsed has one of the names.
-func (p *parser) mentions(span Span, names map[Name]bool) bool {
-	for i := p.at - 1; len(names) > 0 && p.tokens[i].Start >= span.Start; i-- {
-		if t := p.tokens[i]; t.End <= span.End && p.isName(t) && names[lower(p.nameOf(t))] {
-			return true
-		}
-	}
-	return false
+	return page
 }
 
 // findTableFeatures looks for what only a real table has, and a subquery does not.

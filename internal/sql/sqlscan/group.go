@@ -11,7 +11,6 @@ func (p *parser) group() {
 	p.at++
 	// In MySQL's upsert, VALUES(c) is a function.
 	if open.opensQuery && (p.syntax != MySQL || !p.inUpsert || !p.is("values")) {
-		p.opaque++
 		p.dependent++
 		p.query()
 		p.dependent--
@@ -44,11 +43,7 @@ func (p *parser) group() {
 
 // call consumes the arguments of the function whose name was just consumed.
 func (p *parser) call() {
-	name := p.tokens[p.at-1]
-	p.checkFunction(name)
-	if !scalarCalls[name.key] {
-		p.opaque++
-	}
+	p.checkFunction(p.tokens[p.at-1])
 	p.group()
 }
 

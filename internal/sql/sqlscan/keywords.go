@@ -56,13 +56,6 @@ var (
 	// exactTypes are those to which a cast keeps an ID's value, or fails.
 	exactTypes = words(`smallint int integer bigint int2 int4 int8 uuid text`)
 
-	// scalarCalls are words before a parenthesis that are known to give one
-	// value for each row, the same each time: not aggregates, window functions,
-	// set-returning functions or random ones.
-	scalarCalls = words(`and or not in like between when then else any all array row cast coalesce nullif ifnull
-		lower upper length char_length trim ltrim rtrim substr substring left right replace concat abs round
-		floor ceil greatest least date date_trunc extract to_char numeric decimal varchar char now`)
-
 	// opaqueFunctions run SQL given as text, read a table given by name, or
 	// change the session.
 	opaqueFunctions = map[Syntax]wordSet{

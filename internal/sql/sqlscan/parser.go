@@ -17,8 +17,8 @@ type parser struct {
 	ctes  int
 	// blocks lists the blocks met so far, for a locking clause to mark.
 	blocks []*Block
-	// opaque counts subqueries and unknown calls, and windows counts OVER.
-	opaque, windows int
+	// windows counts OVER.
+	windows int
 	// dependent counts the open subqueries that can see an outer block.
 	dependent, joinDepth int
 	inUpsert             bool

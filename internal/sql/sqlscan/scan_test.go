@@ -54,37 +54,39 @@ func TestPlacement(t *testing.T) {
 
 func TestFacts(t *testing.T) {
 	for text, want := range map[string]string{
-		"SELECT * FROM t WHERE id = 1":                                "id=",
-		"SELECT * FROM t WHERE (a <> 1 AND (2 = t.id))":               "id=",
-		"SELECT * FROM t WHERE id = ANY('{1}'::bigint[])":             "id=",
-		"SELECT * FROM t WHERE id IN (1, 2) AND (a = 1 OR b = 2)":     "id=",
-		"SELECT * FROM t WHERE id = 1 OR a = 2":                       "",
-		"SELECT * FROM t WHERE id = a":                                "",
-		"SELECT * FROM t WHERE id IN (SELECT 1)":                      "",
-		"SELECT * FROM t WHERE id > 5 AND a < b":                      "id>5",
-		"SELECT * FROM t WHERE a BETWEEN 1 AND id > 5":                "",
-		"SELECT count(*) AS n FROM t":                                 "count",
-		"SELECT count(*), max(a) FROM t":                              "",
-		"SELECT count(*) FROM t GROUP BY a":                           "",
-		"SELECT a, lower(b) AS c FROM t ORDER BY t.a DESC, b LIMIT 5": "page",
-		"SELECT a FROM t ORDER BY a LIMIT 5 FOR UPDATE":               "locked",
-		"SELECT * FROM (SELECT a FROM t) s FOR SHARE":                 "locked",
-		"SELECT DISTINCT a FROM t ORDER BY a LIMIT 5":                 "",
-		"SELECT max(a) AS m FROM t ORDER BY a LIMIT 5":                "",
-		"SELECT unnest(a) AS m FROM t ORDER BY b LIMIT 5":             "",
-		"SELECT abs(a) OVER () AS m FROM t ORDER BY b LIMIT 5":        "",
-		"SELECT b AS a FROM t ORDER BY a LIMIT 5":                     "",
-		"SELECT a::text FROM t ORDER BY a LIMIT 5":                    "",
-		"SELECT a FROM t ORDER BY 1 LIMIT 5":                          "",
-		"SELECT a FROM t, unnest(b) ORDER BY a LIMIT 5":               "",
-		"SELECT a FROM t UNION SELECT 1 ORDER BY a LIMIT 5":           "",
+		"SELECT * FROM t WHERE id = 1":                            "id=",
+		"SELECT * FROM t WHERE (a <> 1 AND (2 = t.id))":           "id=",
+		"SELECT * FROM t WHERE id = ANY('{1}'::bigint[])":         "id=",
+		"SELECT * FROM t WHERE id IN (1, 2) AND (a = 1 OR b = 2)": "id=",
+		"SELECT * FROM t WHERE id = 1 OR a = 2":                   "",
+		"SELECT * FROM t WHERE id = a":                            "",
+		"SELECT * FROM t WHERE id IN (SELECT 1)":                  "",
+		"SELECT * FROM t WHERE id > 5 AND a < b":                  "id>5",
+		"SELECT * FROM t WHERE a BETWEEN 1 AND id > 5":            "",
+		"SELECT a, b::text AS c FROM t ORDER BY t.a DESC LIMIT 5": "page",
+		"SELECT * FROM t WHERE a > 1 ORDER BY a LIMIT 5 OFFSET 2": "a>1 page",
+		"SELECT * FROM t WHERE a > 1 AND b ORDER BY a LIMIT 5":    "a>1",
+		"SELECT a, lower(b) FROM t ORDER BY a LIMIT 5":            "",
+		"SELECT a FROM t ORDER BY a, b LIMIT 5":                   "",
+		"(SELECT a FROM t ORDER BY a LIMIT 5) OFFSET 10":          "",
+		"SELECT a FROM t ORDER BY a LIMIT 5 FOR UPDATE":           "locked",
+		"SELECT * FROM (SELECT a FROM t) s FOR SHARE":             "locked",
+		"SELECT DISTINCT a FROM t ORDER BY a LIMIT 5":             "",
+		"SELECT max(a) AS m FROM t ORDER BY a LIMIT 5":            "",
+		"SELECT unnest(a) AS m FROM t ORDER BY b LIMIT 5":         "",
+		"SELECT abs(a) OVER () AS m FROM t ORDER BY b LIMIT 5":    "",
+		"SELECT b AS a FROM t ORDER BY a LIMIT 5":                 "",
+		"SELECT a::text FROM t ORDER BY a LIMIT 5":                "",
+		"SELECT a FROM t ORDER BY 1 LIMIT 5":                      "",
+		"SELECT a FROM t, unnest(b) ORDER BY a LIMIT 5":           "",
+		"SELECT a FROM t UNION SELECT 1 ORDER BY a LIMIT 5":       "",
 	} {
 		block := scan(t, Input{Syntax: Postgres, Text: text}).Sources[0].Block
 		var got []string
 		for _, c := range block.Where.Comparisons {
 			got = append(got, c.Column.Name+c.Operator+c.Value.Literal)
 		}
-		for name, holds := range map[string]bool{"count": block.Count, "page": block.Page != nil, "locked": block.Locked} {
+		for name, holds := range map[string]bool{"page": block.Page != nil, "locked": block.Locked} {
 			if holds {
 				got = append(got, name)
 			}

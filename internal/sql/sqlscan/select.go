@@ -10,9 +10,10 @@ type arms struct {
 type output struct {
 	// name is the alias, if it has one.
 	name Name
-	// column is set if the item is a plain column, and star if it is a "*".
-	column *Column
-	star   bool
+	// reads is set if the item is a column, or a cast of one.
+	reads Column
+	// plain is set for a column, a placeholder, "*" and "t.*", and star for all that may stand for several columns.
+	plain, star bool
 }
 
 // query parses a SELECT, VALUES or TABLE with its WITH, set operations and tail.
@@ -34,14 +35,21 @@ func (p *parser) queryBody(firstBlock int) arms {
 		bare = false
 	}
 
-	windows := p.windows
+	windows, beforeTail := p.windows, p.at
 	tail := p.tail()
-	if tail.locks {
+	switch {
+	case tail.locks:
 		for _, block := range p.blocks[firstBlock:] {
 			block.Locked, block.Page = true, nil
 		}
-	} else if bare && p.windows == windows {
-		all.blocks[0].Page = p.page(all.blocks[0], tail)
+	case bare && p.windows == windows:
+		block := all.blocks[0]
+		block.Limited, block.Order, block.Page = block.Plain && tail.limit.Kind != Absent, tail.order, p.page(block, tail)
+	case p.at > beforeTail:
+		// PostgreSQL joins the tails inside and outside a bracket into one.
+		for _, block := range all.blocks {
+			block.Page = nil
+		}
 	}
 	return all
 }
@@ -112,12 +120,10 @@ func (p *parser) selectBlock() arms {
 	block := p.newBlock()
 	plain := p.selectOptions()
 
-	first, opaque, windows := p.at, p.opaque, p.windows
+	first, windows := p.at, p.windows
 	tuple := p.selectList(block)
 	block.List = Span{min(p.tokens[first].Start, tuple.End), tuple.End}
-	counts := p.isCount(first)
 	plain = plain && p.windows == windows
-	scalar := p.opaque == opaque
 	if p.is("into") {
 		p.refuse("SELECT ... INTO is not supported; use INSERT ... SELECT, or scan the result")
 	}
@@ -127,9 +133,7 @@ func (p *parser) selectBlock() arms {
 		pending = p.fromList(block)
 	}
 	p.where(block, pending)
-	plain = !p.grouping() && plain
-	block.Plain, block.rowwise = plain, plain && scalar
-	block.Count = plain && counts
+	block.Plain = !p.grouping() && plain
 	return arms{blocks: []*Block{block}, tuples: []Tuple{tuple}}
 }
 
@@ -164,9 +168,9 @@ func (p *parser) selectList(block *Block) (tuple Tuple) {
 			p.expression()
 		}
 		item := output{star: p.hasStar(first)}
-		if column, ok := p.column(first, p.at); ok {
-			item.column = &column
-		}
+		item.reads, _ = p.castColumn(first, p.at)
+		_, item.plain = p.column(first, p.at)
+		item.plain = item.plain || p.at == first+1 && p.tokens[first].kind == param || item.star && p.at <= first+3
 		tuple.Values = append(tuple.Values, p.value(first, p.at))
 		tuple.Starred = tuple.Starred || item.star
 		item.name = p.outputName()
@@ -202,7 +206,7 @@ func (p *parser) where(block *Block, pending []*Source) {
 
 func (p *parser) optionalWhere() *Clause {
 	if !p.accept("where") {
-		return &Clause{Span: Span{p.end(), p.end()}, Repeatable: true}
+		return &Clause{Span: Span{p.end(), p.end()}, Complete: true}
 	}
 	if p.is("current", "of") {
 		p.refuse("WHERE CURRENT OF cannot take a condition; select the row by its key")
@@ -211,13 +215,11 @@ func (p *parser) optionalWhere() *Clause {
 }
 
 func (p *parser) condition() *Clause {
-	first, opaque := p.at, p.opaque
+	first := p.at
 	p.expression()
-	return &Clause{
-		Span:        Span{p.tokens[first].Start, p.end()},
-		Comparisons: p.comparisons(first, p.at),
-		Repeatable:  p.opaque == opaque,
-	}
+	clause := &Clause{Span: Span{p.tokens[first].Start, p.end()}, Searched: p.searched(first, p.at)}
+	clause.Comparisons, clause.Complete = p.comparisons(first, p.at)
+	return clause
 }
 
 // grouping parses GROUP BY, HAVING and WINDOW, and reports whether any is there.

@@ -89,9 +89,11 @@ type Clause struct {
 	Span
 	// Comparisons lists the top-level conjuncts that test a column against given values.
 	Comparisons []Comparison
-	// Repeatable says that evaluating the clause twice gives the same answer
-	// and costs little: it has no subquery and calls no unknown function.
-	Repeatable bool
+	// Complete says that the clause tests nothing but the inequalities among Comparisons.
+	Complete bool
+	// Searched lists the names that an index might be searched by: all that
+	// the clause has, but for those that come before IS or an inequality sign.
+	Searched []Name
 }
 
 // Comparison is a test such as "id > $1" or "id IN (1, 2)".
@@ -129,22 +131,23 @@ type Block struct {
 	Dependent bool
 	// Locked says that a FOR UPDATE or the like may apply to its rows.
 	Locked bool
-	// Count says that the block only counts rows.
-	Count bool
-	// Page is set if the block is an ordered page of one item's rows.
+	// Limited says that a LIMIT lets the block stop before it has read all its rows. Order is then its ORDER BY.
+	Limited bool
+	Order   []Ordering
+	// Page is set if the block is a bare page of one table.
 	Page *Page
 
-	// rowwise says that each row read gives exactly one row of the result.
-	rowwise bool
 	outputs []output
 	tables  []*Source
 	labels  map[Name]*Source
 }
 
-// Page is "ORDER BY columns LIMIT n [OFFSET m]" on a block whose result has one
-// row for each row that passes its WHERE.
+// Page is "SELECT columns FROM item WHERE comparisons ORDER BY column LIMIT n OFFSET m",
+// in which every part is understood, and the ORDER BY names a column of the item.
 type Page struct {
-	Order []Ordering
+	// Columns are those that the select list reads. Star says that it reads them all.
+	Columns []Column
+	Star    bool
 	// Limit and Offset are integers or arguments. Offset may be absent.
 	Limit, Offset Value
 }
@@ -153,8 +156,6 @@ type Page struct {
 type Ordering struct {
 	Column     Column
 	Descending bool
-	// Nulls is "FIRST", "LAST" or empty.
-	Nulls string
 }
 
 // NameStart returns where the table's name begins.

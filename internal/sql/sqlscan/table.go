@@ -138,7 +138,6 @@ func (p *parser) tableModifiers() {
 
 // tableOperand parses what follows IN in SQLite, where it may be a table.
 func (p *parser) tableOperand() {
-	p.opaque++
 	if p.atTableFunction() {
 		p.name()
 		p.call()

@@ -48,11 +48,7 @@ func (p *parser) ordering(t *tail) {
 	default:
 		p.accept("asc")
 	}
-	if p.accept("nulls", "first") {
-		term.Nulls = "FIRST"
-	} else if p.accept("nulls", "last") {
-		term.Nulls = "LAST"
-	}
+	_ = p.accept("nulls", "first") || p.accept("nulls", "last")
 	t.order = append(t.order, term)
 	t.irregular = t.irregular || !plain
 }

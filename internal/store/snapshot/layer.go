@@ -78,6 +78,7 @@ func Build(d *dialect.Dialect, home, org string, records []Record) (*Layer, erro
 	slices.Sort(l.expiries)
 	for _, table := range l.Tables {
 		table.SQL = d.Qualify(cmp.Or(table.Schema, home), table.Relation)
+		table.GrantsSQL = d.Quote(home) + ".rowperm_row_grants"
 	}
 	l.SetUsers(d, home, l.Users)
 	return l, nil

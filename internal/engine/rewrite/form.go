@@ -1,0 +1,71 @@
+package rewrite
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/sql/render"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+const (
+	// smallTable is the number of rows below which any form is quick.
+	smallTable = 2000
+	// A user sees little of a table if they reach under one row in thinShare.
+	thinShare = 20
+	// manyGrants is the number of object grants that takes longer to read than a page.
+	manyGrants = 200
+	// A page is taken to have pageRows rows, and gathering a row to cost as much as scanning gatherCost.
+	pageRows, gatherCost = 50, 4
+)
+
+// chooseForms replaces the decisions for which another form than the scan is likely to be faster.
+func (p *plan) chooseForms(access core.Access, request Request, decisions []*cond.Decision) {
+	for need, decision := range decisions {
+		g, listed := p.listedFor(need)
+		if !listed || !render.CanGather(p.dialect, decision) {
+			continue
+		}
+		if form := p.formFor(g, counter{access, hintsOf(access.User.Engine()), request, decision}); form != cond.Scan {
+			decisions[need] = decision.In(form)
+		}
+	}
+}
+
+func (p *plan) formFor(g guard, c counter) cond.Form {
+	table := c.table()
+	// A table that inherits from this one may repeat its keys.
+	canMerge := table.counted && table.heirs == 0 && p.isKeyPage(g)
+	if forced := c.forced.Load(); forced != nil {
+		if *forced == cond.Merge && !canMerge {
+			return cond.Gather
+		}
+		return *forced
+	}
+	if table.rows < smallTable || !slices.Contains(table.indexed, g.table.Owner.Name) || p.mayUseIndex(g, table.indexed) {
+		return cond.Scan
+	}
+	// Rounding keeps a growing table from making a new hint for each user whenever it is counted.
+	rows := table.rows
+	if rows < largeTable {
+		rows = 1 << int(math.Log2(float64(rows)))
+	}
+	few, limited := rows/thinShare, g.source.Block.Limited
+	if limited {
+		// A scan for one page reads pageRows*rows/n rows, if the user may read n of them.
+		few = min(few, int64(math.Sqrt(float64(pageRows*rows/gatherCost))))
+	}
+	switch user := c.reach(few); {
+	case !user.counted:
+	case canMerge && (user.sampled < sampleRows/thinShare || user.shared >= manyGrants):
+		return cond.Merge
+	case user.shared+user.unshared < few:
+		return cond.Gather
+	case p.dialect.Name == sqldb.Postgres && !limited && user.shared < manyGrants && user.sampled < sampleRows/4:
+		// PostgreSQL visits the rows in the table's own order, which pays for many more of them.
+		return cond.Gather
+	}
+	return cond.Scan
+}

@@ -1,0 +1,146 @@
+package render
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/sqldb"
+)
+
+// A candidate is a row that some source of access leads to through an index.
+// Every allowed row is one, so testing for candidates as well changes no answer.
+
+// ownAlias names the table inside a subquery of ours.
+const ownAlias = "rowperm_t"
+
+// CanGather reports whether the decision can be written in the form [cond.Gather].
+func CanGather(d *dialect.Dialect, decision *cond.Decision) bool {
+	table := decision.Table
+	// MySQL's grants hold other keys as bytes, which cannot be looked up in every column.
+	return decision.Action.Name == catalog.Read && table.StrictKey && (d.Name != sqldb.MySQL || table.Key.Kind == catalog.Int) &&
+		slices.ContainsFunc(cond.Alternatives(decision.Allow), isGranted) && slices.ContainsFunc(cond.Alternatives(decision.Deny), isGranted)
+}
+
+func isGranted(e cond.Expr) bool {
+	_, ok := e.(*cond.Granted)
+	return ok
+}
+
+func (s sources) isCandidate() {
+	w := s.w
+	sharedKeys := func() {
+		w.Text("SELECT ", s.grantKey())
+		s.fromUsersAllows()
+	}
+	if w.dialect.Name != sqldb.Postgres {
+		// These two do not combine indexes for an OR that has a subquery.
+		w.Text(s.key(), " IN (SELECT rowperm_key FROM (")
+		w.separated(" UNION ", append(s.unsharedKeys(), sharedKeys)...)
+		w.Text(") AS rowperm_keys)")
+		return
+	}
+	s.opaque = true
+	w.anyOf(append(s.indexedTests(), func() {
+		if len(s.rules) > 0 && !s.decision.Table.Remote {
+			// A rule may have no index. Every row is then tested, and the array must not be searched for each.
+			s.grantsMayMatter()
+			w.Text(" AND ")
+		}
+		w.Text(s.key(), " = ANY(ARRAY(")
+		sharedKeys()
+		w.Text("))")
+	})...)
+}
+
+// fromUsersAllows keeps PostgreSQL on the index of subjects. If a few subjects
+// hold most grants, it would otherwise scan them all for everybody.
+func (s sources) fromUsersAllows() {
+	s.fromUsersGrants(s.allow)
+	s.seemsRare("subject", "CAST('a' AS text)", "CAST('z' AS text)")
+}
+
+// unsharedKeys returns a SELECT of keys for each source but the object grants.
+func (s sources) unsharedKeys() []func() {
+	s.alias = ownAlias
+	selects := []func(){func() { s.w.Text("SELECT ", s.key(), " AS rowperm_key FROM ", s.table(), " WHERE 1 = 0") }}
+	for i, test := range s.indexedTests() {
+		selects = append(selects[:i], func() {
+			s.w.Text("SELECT ", s.key(), " AS rowperm_key FROM ", s.table(), " WHERE ")
+			s.before(s.orgGate())
+			test()
+		})
+	}
+	return selects
+}
+
+// indexedTests returns the tests whose OR is unshared, each in the words of its index.
+func (s sources) indexedTests() (tests []func()) {
+	if s.w.dialect.Name == sqldb.MySQL {
+		tests = s.openRanges()
+	} else if s.other || s.hasMask() {
+		tests = append(tests, s.openRows)
+	}
+	if s.groups != nil {
+		tests = append(tests, func() {
+			s.inList(s.group(), s.groups.Groups)
+			s.w.Text(" AND ", GroupReadable(s.mode()))
+			s.seemsRare(s.group(), "0", strconv.FormatInt(math.MaxInt64, 10))
+		})
+	}
+	if s.owner != nil {
+		tests = append(tests, func() {
+			s.Expr(cond.All(cond.Equals{Column: s.decision.Table.Owner.Name, Value: s.owner}, s.owned))
+			if s.opaque {
+				id := s.parameter(s.owner, nil)
+				s.seemsRare(s.Column(s.decision.Table.Owner.Name), id, id)
+			}
+		})
+	}
+	for _, rule := range s.rules {
+		tests = append(tests, func() { s.Expr(rule) })
+	}
+	return tests
+}
+
+// seemsRare adds a range that always passes. PostgreSQL cannot see its ends, and takes
+// it to be narrow. It would otherwise plan for a group or an owner of average size.
+func (s sources) seemsRare(column, low, high string) {
+	if s.opaque {
+		s.w.Text(" AND ", column, " BETWEEN (SELECT ", low, ") AND (SELECT ", high, ")")
+	}
+}
+
+// openRanges finds the open rows without a partial index, which MySQL lacks: by the
+// ranges of modes that have the bit, and the ranges of groups that lie between single bits.
+func (s sources) openRanges() (tests []func()) {
+	w, table := s.w, s.decision.Table
+	between := func(column string, low, high int64) {
+		w.Text(" OR ", w.dialect.Quote(column), " BETWEEN ", strconv.FormatInt(low, 10), " AND ", strconv.FormatInt(high, 10))
+	}
+	if s.other {
+		tests = append(tests, func() {
+			const bit, modes = int64(rowperm.OtherRead), 0o1000
+			w.Text("(", s.mode(), " < 0 OR ", s.mode(), " >= ", strconv.Itoa(modes))
+			for low := bit; low < modes; low += 2 * bit {
+				between(table.Mode, low, low+bit-1)
+			}
+			w.Text(")")
+		})
+	}
+	if s.hasMask() {
+		tests = append(tests, func() {
+			w.Text("(1 = 0")
+			for bit := int64(2); bit < int64(rowperm.FirstStoredGroup); bit *= 2 {
+				between(table.Group, bit+1, 2*bit-1)
+			}
+			w.Text(") AND ")
+			s.overlapsMask(s.groups.Mask, s.group())
+		})
+	}
+	return tests
+}
