@@ -81,6 +81,7 @@ type tableEntry struct {
 	ownerType, orgType       schema.IDType
 	group, status            []word
 	mode                     *rowperm.Mode
+	noOwner                  bool
 	rowActions, tableActions []actionEntry
 	fields                   []fieldEntry
 	grants                   []grantEntry

@@ -50,6 +50,7 @@ func (t *tableEntry) readColumns(n node) {
 
 func (t *tableEntry) readDefaults(n node) {
 	n.fields(fields{
+		"owner":  func(n node) { t.noOwner = n.oneOf("none") == "none" },
 		"group":  func(n node) { t.group = n.bitNames("group") },
 		"mode":   func(n node) { t.mode = new(n.mode()) },
 		"status": func(n node) { t.status = n.bitNames("status") },

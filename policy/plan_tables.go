@@ -3,6 +3,7 @@ package policy
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -48,6 +49,11 @@ func (p *plan) planTables(ctx context.Context) error {
 	for _, entry := range p.file.tables {
 		at := entry.name.at
 		relation, err := introspect.Find(ctx, p.store, entry.name.text)
+		if errors.Is(err, rowperm.ErrUnknownTable) {
+			// Protect knows a registered table under its new name.
+			_, explained := schema.Protect(ctx, p.store.DB, schema.Table{Name: entry.name.text}, schema.DryRun())
+			err = cmp.Or(explained, err)
+		}
 		if err != nil {
 			return at.Locate(err)
 		}
@@ -86,7 +92,7 @@ func (p *plan) planPublic(ctx context.Context, name string, at textfile.Position
 func (p *plan) planProtected(ctx context.Context, name string, relation *introspect.Relation, entry tableEntry) error {
 	t := &plannedTable{at: entry.name.at, entry: entry, actions: map[string]schema.Action{}, Table: schema.Table{
 		Name: name, Columns: entry.columns, Guests: entry.guests, OwnerType: entry.ownerType, OrgType: entry.orgType,
-		Tenant: entry.tenant != nil && *entry.tenant, Defaults: schema.Defaults{Mode: entry.mode}, Overwrite: true,
+		Tenant: entry.tenant != nil && *entry.tenant, Defaults: schema.Defaults{Mode: entry.mode, NoOwner: entry.noOwner}, Overwrite: true,
 	}}
 	if at := slices.IndexFunc(p.Tables, func(old schema.Table) bool { return old.Name == name }); at >= 0 {
 		t.old = p.Tables[at]

@@ -18,6 +18,11 @@ func (p *plan) planUsers(ctx context.Context) error {
 	}
 	users, at := p.file.users.Users, p.file.users.at
 	relation, err := introspect.Find(ctx, p.store, users.Table)
+	if errors.Is(err, rowperm.ErrUnknownTable) {
+		// RegisterUsers knows the users table under its new name.
+		_, explained := schema.RegisterUsers(ctx, p.store.DB, users, schema.DryRun())
+		err = cmp.Or(explained, err)
+	}
 	if err != nil {
 		return at.Locate(err)
 	}

@@ -33,7 +33,7 @@ func (p *plan) planRemovals(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	return cmp.Or(r.actions(), r.tables(), r.extraItems(), r.extraRules(), r.extraGroups(), r.statuses())
+	return cmp.Or(r.actions(), r.tables(ctx), r.extraItems(), r.extraRules(), r.extraGroups(), r.statuses())
 }
 
 type removal struct {
@@ -99,7 +99,7 @@ func (r removal) actions() error {
 	return nil
 }
 
-func (r removal) tables() error {
+func (r removal) tables(ctx context.Context) error {
 	names := slices.Clone(r.Public)
 	for _, table := range r.Tables {
 		names = append(names, table.Name)
@@ -109,6 +109,10 @@ func (r removal) tables() error {
 			continue
 		}
 		if r.prune {
+			// A table that was only renamed is refused, since it would lose its denies.
+			if _, err := schema.Unprotect(ctx, r.store.DB, name, schema.DryRun()); err != nil {
+				return err
+			}
 			r.unprotect = append(r.unprotect, name)
 		}
 		change := Change{Op: OpRemove, Kind: "table", Name: name, Notes: []string{"its rows and columns stay, and guarded statements will refuse it"}}

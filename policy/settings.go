@@ -116,7 +116,10 @@ func columnSettings(c schema.Columns) []setting {
 }
 
 func (st *state) defaultSettings(d schema.Defaults) []setting {
-	var group, mode, status string
+	var owner, group, mode, status string
+	if d.NoOwner {
+		owner = "none"
+	}
 	if d.Group != nil {
 		group = oneOrList(spell(st.groups, d.Group.Split()))
 	}
@@ -126,7 +129,7 @@ func (st *state) defaultSettings(d schema.Defaults) []setting {
 	if d.Status != nil {
 		status = oneOrList(st.spellStatus(*d.Status))
 	}
-	return []setting{{"group", group}, {"mode", mode}, {"status", status}}
+	return []setting{{"owner", owner}, {"group", group}, {"mode", mode}, {"status", status}}
 }
 
 func (st *state) actionSettings(a schema.Action) []setting {

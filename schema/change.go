@@ -60,7 +60,7 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, fill planner) (Repo
 }
 
 func (j *job) plan(ctx context.Context, s store.Store) (*plan, error) {
-	p := &plan{Store: s, home: j.home, ddl: ddl.For(s.Dialect, j.home)}
+	p := &plan{Store: s, home: j.home, ddl: ddl.For(s.Dialect, j.home), force: j.force}
 	err := j.fill(ctx, p)
 	if j.structureOnly {
 		p.steps = p.only(step.structural)

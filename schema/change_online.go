@@ -63,7 +63,7 @@ func (j *job) planBetweenBuilds(ctx context.Context) (*plan, error) {
 		if err != nil {
 			return nil, err
 		}
-		building, err := p.exists(ctx, p.ddl.Building)
+		building, err := p.Exists(ctx, p.ddl.Building)
 		if err != nil || !building {
 			return p, err
 		}

@@ -9,7 +9,6 @@ import (
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
 const (
@@ -57,39 +56,6 @@ func (t Table) checkValues() error {
 	return nil
 }
 
-func (pr *protection) planOwner(ctx context.Context) error {
-	users, err := introspect.UsersInEffect(ctx, pr.Store, pr.home)
-	if err != nil {
-		return err
-	}
-	kind := catalog.Int
-	if users != nil {
-		kind = users.Key.Kind
-	}
-	name := cmp.Or(pr.asked.Columns.Owner, pr.kept.Owner.Name, defaultOwnerColumn)
-	if column, found := pr.relation.Column(name); found {
-		pr.finishColumn(pr.relation, column, ownerDefault(column.Kind))
-		pr.new.Owner, err = column.ID()
-		if err == nil && users != nil && column.Kind != kind && column.Kind != catalog.Text && kind != catalog.Text {
-			pr.warn("name another owner column", "%s.%s holds IDs of kind %s and the users table %s, so nobody owns a row",
-				pr.table, column.Name, column.Kind, kind)
-		}
-		return err
-	}
-	added := ddl.Column{Name: name, Kind: cmp.Or(catalog.Kind(pr.asked.OwnerType), pr.kept.Owner.Kind, kind)}
-	added.Existing, added.Future = ownerDefault(added.Kind), ownerDefault(added.Kind)
-	pr.new.Owner = catalog.Column{Name: name, Kind: added.Kind}
-	return pr.addIDColumn(ctx, added, pr.asked.Existing.Owner)
-}
-
-// ownerDefault is user 1 where IDs are integers, and otherwise nobody.
-func ownerDefault(kind catalog.Kind) string {
-	if kind == catalog.Int {
-		return "1"
-	}
-	return ""
-}
-
 func (pr *protection) planOrg(ctx context.Context) (err error) {
 	name := cmp.Or(pr.asked.Columns.Org, pr.kept.Org.Name)
 	column, found := pr.relation.Column(cmp.Or(name, defaultOrgColumn))
@@ -109,7 +75,7 @@ func (pr *protection) planOrg(ctx context.Context) (err error) {
 		Kind: cmp.Or(catalog.Kind(pr.asked.OrgType), pr.kept.Org.Kind, catalog.Text),
 	}
 	if pr.asked.Existing.Org == "" {
-		populated, err := pr.exists(ctx, pr.new.SQL)
+		populated, err := pr.Exists(ctx, pr.new.SQL)
 		if err != nil {
 			return err
 		}

@@ -92,7 +92,8 @@ func (pr *protection) planInteger(ctx context.Context, want integerColumn) (stri
 	switch {
 	case pr.finishColumn(pr.relation, column, strconv.FormatInt(value, 10)):
 	case hasOwn && own == value:
-	case want.told != nil && pr.setDefault(pr.relation, column, value):
+	case (want.told != nil || column.Default == "" && pr.kept.Defaults.InColumns) && pr.setDefault(pr.relation, column, value):
+		// A migration may also have dropped the default.
 	default:
 		pr.new.Defaults.InColumns = false
 		if column.Default != "" {

@@ -14,7 +14,8 @@
 //
 // The [Report] says what was done and what needs attention. [DeclarePublic]
 // admits a lookup table to guarded statements unfiltered, [Unprotect] undoes
-// either, and [RemoveAction] takes one action away.
+// either, and [RemoveAction] takes one action away. After a migration, call
+// Protect again, or [Rename] if the table has a new name.
 //
 // # Users and statuses
 //

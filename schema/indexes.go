@@ -26,14 +26,14 @@ func (pr *protection) planIndexes(ctx context.Context) error {
 	for _, index := range pr.ddl.Indexes(relation, pr.new) {
 		name := introspect.NamePrefix(pr.table) + index.Suffix()
 		wanted = append(wanted, name)
-		if has, found := relation.Index(name); !found || has.Invalid {
-			pr.addOnline(ChangeIndex, "create index "+name, relation, pr.ddl.CreateIndex(pr.ddl, relation, index.Suffix(), index.Definition))
+		if has, found := relation.Index(name); !found || !index.Matches(has) {
+			pr.addOnline(ChangeIndex, "create index "+name, relation, pr.ddl.CreateIndex(pr.ddl, relation, index))
 		}
 	}
 	for _, statistic := range pr.ddl.Statistics(pr.new) {
 		name := introspect.NamePrefix(pr.table) + statistic.Suffix()
 		wanted = append(wanted, name)
-		if qualified := pr.Dialect.Qualify(relation.Schema, name); !slices.Contains(relation.Statistics, name) {
+		if qualified := pr.Dialect.Qualify(relation.Schema, name); !slices.Contains(relation.Statistics, introspect.Ref{Schema: relation.Schema, Name: name}) {
 			pr.addStatistics("create statistics "+name,
 				"DROP STATISTICS IF EXISTS "+qualified, "CREATE STATISTICS "+qualified+" ON "+statistic.Definition+" FROM "+pr.new.SQL)
 		}
@@ -77,9 +77,9 @@ func (p *plan) dropIndexes(relation *introspect.Relation, table string, wanted [
 			p.steps[len(p.steps)-1].tidying = true
 		}
 	}
-	for _, name := range relation.Statistics {
-		if unwanted(name) {
-			p.tidy(ChangeStatistics, "drop statistics "+name, "DROP STATISTICS "+p.Dialect.Qualify(relation.Schema, name))
+	for _, ref := range relation.Statistics {
+		if unwanted(ref.Name) {
+			p.tidy(ChangeStatistics, "drop statistics "+ref.Name, "DROP STATISTICS "+p.ddl.Table(ref))
 		}
 	}
 }

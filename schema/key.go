@@ -3,6 +3,7 @@ package schema
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -10,6 +11,8 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 func (pr *protection) planKey(ctx context.Context) (err error) {
@@ -27,15 +30,54 @@ func (pr *protection) planKey(ctx context.Context) (err error) {
 	if err := pr.checkUnique(ctx, pr.relation, changed, pr.new.Key.Name, pr.new.Org.Name); err != nil {
 		return err
 	}
-	if !changed || pr.first || pr.renamed(pr.kept.Key, pr.new.Key) && pr.renamed(pr.kept.Org, pr.new.Org) {
+	if pr.first {
 		return nil
 	}
-	shared, err := pr.IsShared(ctx, pr.table)
-	if shared {
-		return fault.New(rowperm.ErrConflict, pr.table,
-			"its rows have grants, which would not follow a change of the key or organisation column: revoke them first")
+	shared, err := pr.IsShared(ctx, pr.kept.Name)
+	if !shared {
+		return err
 	}
+	return pr.carryGrants(ctx)
+}
+
+// carryGrants makes sure that each grant stays with its row when the key or organisation column has changed.
+func (pr *protection) carryGrants(ctx context.Context) error {
+	kept, table := pr.kept, pr.new
+	const problem = "its rows have grants, which would not follow a change of the key or organisation column"
+	if kept.Tenant() != table.Tenant() {
+		return fault.New(rowperm.ErrConflict, pr.table, problem+": revoke them first")
+	}
+	for _, pair := range [][2]string{{kept.Key.Name, table.Key.Name}, {kept.Org.Name, table.Org.Name}} {
+		difference, err := pr.drift.difference(ctx, pair[0], pair[1])
+		if difference != "" {
+			err = pr.refuse(problem+"; "+pair[1]+" "+difference, "name the column that has the old values, or revoke the grants first",
+				"give them to the rows that have those values now")
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if !pr.retyped() {
+		return nil
+	}
+	stranded := store.OrphansOfRetyped(pr.Dialect, kept, table)
+	count, err := pr.CountOrphans(ctx, stranded)
+	if count > 0 {
+		err = pr.refuse(fmt.Sprintf("the type of its key or organisation has changed, and %d grants on its rows match no row now", count),
+			"restore the old values, and then change them with UPDATE, which grants follow", "delete those grants, denies included")
+	}
+	pr.register("convert the grants on the rows of "+pr.table+" to the new type", func(ctx context.Context, w store.Writer) error {
+		if _, err := w.Exec(ctx, stranded.Delete()); err != nil {
+			return err
+		}
+		return w.RetypeGrants(ctx, kept.Name, kept.Key.Kind, table.Key.Kind)
+	})
 	return err
+}
+
+// retyped reports whether the key or the organisation holds another kind of ID than is registered.
+func (pr *protection) retyped() bool {
+	return pr.kept.Key.Kind != pr.new.Key.Kind || pr.kept.Org.Kind != pr.new.Org.Kind
 }
 
 // keyIsStrict reports whether every row has a key of its own, so that listings may tell rows apart by it.
@@ -44,19 +86,13 @@ func (pr *protection) keyIsStrict() bool {
 	return (column.NotNull || column.RowID) && pr.relation.UniqueOn(column.Name, pr.new.Org.Name)
 }
 
-// renamed reports whether a column is the registered one, perhaps under a new name.
-func (pr *protection) renamed(before, after catalog.Column) bool {
-	_, stillThere := pr.relation.Column(before.Name)
-	return before == after || before.Kind == after.Kind && !stillThere
-}
-
 // findKey returns the named column, or else c_uid, or else the primary key without the organisation.
 func (p *plan) findKey(relation *introspect.Relation, name, org string) (catalog.Column, error) {
 	if column, found := relation.Column(cmp.Or(name, introspect.KeyColumn)); found {
 		return column.ID()
 	}
 	if name != "" {
-		return catalog.Column{}, fault.New(rowperm.ErrInvalid, relation.Display(p.home), "it has no column %q to be its key", name)
+		return catalog.Column{}, fault.New(rowperm.ErrInvalid, relation.Display(p.home), "it has no column %q to be its key%s", name, suggest.Hint(name, relation.ColumnNames()))
 	}
 	primary := slices.DeleteFunc(relation.PrimaryKey(), func(column string) bool { return column == org })
 	if len(primary) == 0 && org != "" {
@@ -90,7 +126,7 @@ func (p *plan) checkUnique(ctx context.Context, relation *introspect.Relation, l
 	if _, found := relation.Column(org); found {
 		columns += ", " + p.Dialect.Quote(org)
 	}
-	repeats, err := p.exists(ctx, p.ddl.Table(relation.Ref)+" WHERE "+p.Dialect.Quote(key)+" IS NOT NULL GROUP BY "+columns+" HAVING COUNT(*) > 1")
+	repeats, err := p.Exists(ctx, p.ddl.Table(relation.Ref)+" WHERE "+p.Dialect.Quote(key)+" IS NOT NULL GROUP BY "+columns+" HAVING COUNT(*) > 1")
 	if repeats {
 		return fault.New(rowperm.ErrInvalid, name, "its key %s is not unique, so a grant could reach several rows: name another key", key)
 	}

@@ -2,9 +2,9 @@ package schema
 
 import (
 	"context"
-	"errors"
+	"slices"
+	"strings"
 
-	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
@@ -38,13 +38,23 @@ func Migrate(ctx context.Context, db sqldb.DB) error {
 
 func applyMigrations(ctx context.Context, s store.Store) error {
 	// Whoever held the lock may have done the work.
-	_, version, err := s.Format(ctx)
+	home, version, err := s.Format(ctx)
 	if err != nil {
 		return err
 	}
 	statements, err := migrationStatements(s.Dialect.Name, version)
 	if err != nil {
 		return err
+	}
+	if home != "" && version == 0 {
+		// A dump without data restores every table and trigger, and lacks only the first rows.
+		missing, err := missingObjects(ctx, s, home)
+		if err != nil {
+			return err
+		}
+		if len(missing) == 0 {
+			statements = slices.DeleteFunc(statements, func(statement string) bool { return !strings.HasPrefix(statement, "INSERT ") })
+		}
 	}
 	return execAll(ctx, s, statements)
 }
@@ -69,5 +79,3 @@ func execAll(ctx context.Context, s store.Store, statements []string) error {
 	}
 	return nil
 }
-
-func isInvalid(err error) bool { return errors.Is(err, rowperm.ErrInvalid) }

@@ -11,6 +11,7 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -167,5 +168,18 @@ func TestARerunCompletesAnInterruptedCall(t *testing.T) {
 		protect(t, other, table)
 		other.Run(t, "INSERT INTO notes (id) VALUES (2)")
 		wantRows(t, other, "SELECT c_owner, c_unixperms FROM notes ORDER BY id", "7|496", "1|500")
+	})
+}
+
+func TestMigrateFillsADumpWithoutData(t *testing.T) {
+	eachMigrated(t, func(t *testing.T, db *testdb.DB) {
+		for _, table := range []string{"items", "groups", "statuses", "settings", "revisions", "migrations"} {
+			db.Run(t, "DELETE FROM rowperm_"+table)
+		}
+		must.OK(t, schema.Migrate(t.Context(), db.DB), schema.Validate(t.Context(), db.DB))
+		wantRows(t, db, "SELECT name FROM rowperm_groups ORDER BY id", "root", "officer", "user", "wheel")
+		db.Run(t, "CREATE TABLE notes (id INTEGER PRIMARY KEY)")
+		protect(t, db, schema.Table{Name: "notes"})
+		must.OK(t, must.Err(perms.Open(t.Context(), db.DB)))
 	})
 }

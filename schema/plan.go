@@ -2,10 +2,13 @@ package schema
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/ddl"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -18,6 +21,7 @@ type plan struct {
 	// home is the schema that holds rowperm's tables.
 	home     string
 	ddl      ddl.Writer
+	force    bool
 	table    string
 	steps    []step
 	warnings []Warning
@@ -50,8 +54,22 @@ func (p *plan) warn(fix, format string, args ...any) {
 	p.warnings = append(p.warnings, Warning{Message: fmt.Sprintf(format, args...), Fix: fix})
 }
 
-func (p *plan) exists(ctx context.Context, from string) (bool, error) {
-	return p.One(ctx, []any{new(int64)}, "SELECT 1 FROM "+from+" LIMIT 1")
+// refuse stops a call that would change who has access. Under [Force] it only warns. Forced says what happens then.
+func (p *plan) refuse(problem, fix, forced string) error {
+	if !p.force {
+		return fault.New(rowperm.ErrConflict, p.table, "%s: %s. Or use --force (schema.Force) to %s", problem, fix, forced)
+	}
+	p.warn("check who has access now", "%s: %s; the call was forced to %s", p.table, problem, forced)
+	return nil
+}
+
+func isRefusal(err error) bool {
+	return errors.Is(err, rowperm.ErrInvalid) || errors.Is(err, rowperm.ErrConflict)
+}
+
+// blank returns an empty plan for a part that may be given up. It is never forced.
+func (p *plan) blank(table string) *plan {
+	return &plan{Store: p.Store, home: p.home, ddl: p.ddl, table: table}
 }
 
 // only returns the steps that pass a test.

@@ -19,7 +19,9 @@ import (
 //
 // Calling it again repairs what is missing and never widens access, unless
 // [Table.Overwrite] is set. Rows that are already there do not become readable
-// by others unless [Table.Existing] says so.
+// by others unless [Table.Existing] says so. If a migration has renamed, dropped
+// or replaced an access column, or renamed the table, it refuses, and the error
+// names the way out: the column's new name, [Rename], or [Force].
 //
 // Given a transaction, it does everything in it; for MySQL see [StructureOnly].
 // Otherwise it uses one of its own, and on PostgreSQL then builds the indexes
@@ -32,23 +34,33 @@ func Protect(ctx context.Context, db sqldb.DB, table Table, options ...Option) (
 		}
 		relation, old, err := p.findTable(ctx, table.Name)
 		if err != nil {
+			return p.explainMissing(ctx, table.Name, err)
+		}
+		pr := &protection{plan: p, asked: table, relation: relation, old: old, kept: old, new: p.blankTable(relation)}
+		if pr.first = old == nil || old.Public; pr.first {
+			pr.kept, err = &catalog.Table{}, p.checkNotRenamed(ctx, relation)
+		} else {
+			err = p.checkInPlace(ctx, old, "give its grants to this table's rows, by key")
+		}
+		if err != nil {
 			return err
 		}
-		pr := &protection{plan: p, asked: table, relation: relation, old: old, new: p.blankTable(relation)}
-		if pr.first = old == nil || old.Public; pr.first {
-			pr.kept = &catalog.Table{}
-		} else {
-			pr.kept = old
+		if err := pr.planStructure(ctx); err != nil {
+			return err
 		}
-		for _, part := range []func(context.Context) error{
-			pr.checkRelation, pr.planColumns, pr.planKey, pr.planTriggers, pr.planIndexes, pr.planRegistration,
-		} {
-			if err := part(ctx); err != nil {
-				return err
-			}
-		}
-		return nil
+		return pr.planRegistration(ctx)
 	})
+}
+
+func (pr *protection) planStructure(ctx context.Context) error {
+	for _, part := range []func(context.Context) error{
+		pr.checkRelation, pr.checkDrift, pr.planColumns, pr.planKey, pr.planTriggers, pr.planIndexes,
+	} {
+		if err := part(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // protection is the planning of one call to Protect.
@@ -61,6 +73,7 @@ type protection struct {
 	// first is set if the table is not protected yet. Kept is then empty, and otherwise old.
 	first bool
 	kept  *catalog.Table
+	drift drift
 }
 
 // findTable returns the relation that a name means, and its registration if it has one.

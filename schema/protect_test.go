@@ -49,7 +49,7 @@ func testExistingRows(t *testing.T, db *testdb.DB) {
 		t.Errorf("a dry run would %v", report.Changes)
 	}
 	wantRows(t, db, "SELECT * FROM plain", "1")
-	if report := protect(t, db, schema.Table{Name: "plain"}); len(report.Warnings) > 0 {
+	if report := protect(t, db, schema.Table{Name: "plain"}); len(report.Warnings) != 1 || !warns(report, "user 1") {
 		t.Error(report.Warnings)
 	}
 	db.Run(t, "INSERT INTO plain (id) VALUES (2)")

@@ -23,6 +23,11 @@ func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Op
 		if old != nil && !old.Public {
 			return fault.New(rowperm.ErrConflict, p.table, "it is protected: unprotect it first")
 		}
+		if old == nil {
+			if err := p.checkNotRenamed(ctx, relation); err != nil {
+				return err
+			}
+		}
 		if old == nil && (relation.Type == introspect.View || relation.Type == introspect.MaterializedView) {
 			p.warn("make sure that it reads no protected table", "the public %s %s shows its rows to everyone, wherever they come from",
 				relation.Type, p.table)
@@ -44,6 +49,9 @@ func Unprotect(ctx context.Context, db sqldb.DB, table string, options ...Option
 		old, err := p.findRegistered(ctx, table)
 		switch {
 		case old != nil:
+			if err := p.checkInPlace(ctx, old, "forget them, denies included"); err != nil {
+				return err
+			}
 			ref = introspect.RefOf(p.home, old.Schema, old.Relation)
 			p.register("forget "+p.table+", with its actions and grants", func(ctx context.Context, w store.Writer) error { return w.DeleteTable(ctx, old) })
 		case err == nil:
@@ -56,18 +64,19 @@ func Unprotect(ctx context.Context, db sqldb.DB, table string, options ...Option
 			return err
 		}
 		p.table = ref.Display(p.home)
-		return p.dropStructure(ctx, ref)
+		return p.dropStructure(ctx, p.table, ref)
 	})
 }
 
-func (p *plan) dropStructure(ctx context.Context, ref introspect.Ref) error {
-	triggers, err := p.triggersNamed(ctx, ref.Schema, introspect.NamePrefix(p.table))
+// dropStructure removes what was made for the table of this name.
+func (p *plan) dropStructure(ctx context.Context, table string, ref introspect.Ref) error {
+	triggers, err := p.triggersNamed(ctx, ref.Schema, introspect.NamePrefix(table))
 	if err != nil {
 		return err
 	}
 	if p.ddl.LeftFunctions != "" {
 		// A dropped table or partition leaves its triggers' functions.
-		left, err := store.Column[string](ctx, p.Store, p.ddl.LeftFunctions, p.home, introspect.NamePrefix(p.table))
+		left, err := store.Column[string](ctx, p.Store, p.ddl.LeftFunctions, p.home, introspect.NamePrefix(table))
 		if err != nil {
 			return err
 		}
@@ -78,7 +87,7 @@ func (p *plan) dropStructure(ctx context.Context, ref introspect.Ref) error {
 	p.dropTriggers(triggers)
 	relation, err := introspect.Describe(ctx, p.Store, ref)
 	if relation != nil {
-		p.dropIndexes(relation, p.table, nil)
+		p.dropIndexes(relation, table, nil)
 	}
 	return err
 }

@@ -68,7 +68,7 @@ func publicTable(table *catalog.Table) Table {
 		},
 		Tenant:    table.Tenant(),
 		Guests:    table.Guests,
-		Defaults:  Defaults{Group: &table.Defaults.Group, Mode: &table.Defaults.Mode, Status: &table.Defaults.Status},
+		Defaults:  Defaults{Group: &table.Defaults.Group, Mode: &table.Defaults.Mode, Status: &table.Defaults.Status, NoOwner: table.Defaults.NoOwner},
 		OwnerType: IDType(table.Owner.Kind),
 		OrgType:   IDType(table.Org.Kind),
 	}

@@ -49,7 +49,7 @@ func (w Warning) String() string { return w.Message + ": " + w.Fix }
 type Option func(*options)
 
 type options struct {
-	dryRun, structureOnly bool
+	dryRun, structureOnly, force bool
 }
 
 // DryRun reports what would be done, and changes nothing.
@@ -61,3 +61,7 @@ func DryRun() Option { return func(o *options) { o.dryRun = true } }
 // inside a transaction is refused if it needs any. Make the same call with this
 // option before the transaction begins.
 func StructureOnly() Option { return func(o *options) { o.structureOnly = true } }
+
+// Force goes ahead with a call that would be refused because it changes who has access, such as
+// one that adds a dropped owner column again. Each refusal becomes a warning. It is for one repair, not for every start.
+func Force() Option { return func(o *options) { o.force = true } }

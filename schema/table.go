@@ -48,6 +48,9 @@ type Defaults struct {
 	Group  *rowperm.Group
 	Mode   *rowperm.Mode
 	Status *rowperm.Status
+	// NoOwner leaves an integer owner column without its default of user 1, so that rows that no user
+	// inserts are nobody's. So are those that are there when the column is added, unless [Existing] names an owner.
+	NoOwner bool
 }
 
 // Field guards one ordinary column. The first field raises the database to

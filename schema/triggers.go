@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -13,14 +14,17 @@ import (
 
 func (pr *protection) planTriggers(ctx context.Context) error {
 	c := pr.ddl.RowCleanup(pr.relation, pr.new)
-	shared, err := pr.IsShared(ctx, pr.table)
+	shared, err := pr.IsShared(ctx, cmp.Or(pr.kept.Name, pr.table))
 	if err != nil {
 		return err
 	}
-	if !shared {
+	if !shared || !pr.first && pr.retyped() {
 		return pr.planCleanup(ctx, c)
 	}
-	return pr.planCleanup(ctx, c, store.OrphansOfRows(pr.Dialect, pr.new))
+	// During a rename, the grants still have the old name.
+	holder := *pr.new
+	holder.Name = cmp.Or(pr.kept.Name, pr.table)
+	return pr.planCleanup(ctx, c, store.OrphansOfRows(pr.Dialect, &holder))
 }
 
 // planCleanup plans a clean-up's triggers. Rows may have been deleted while one was
@@ -56,9 +60,33 @@ func (p *plan) planCleanup(ctx context.Context, c ddl.Cleanup, orphans ...store.
 		}
 	}
 	if len(missing) > 0 {
+		if err := p.warnOfPurge(ctx, c, orphans); err != nil {
+			return err
+		}
 		p.createTriggers(c, missing, orphans)
 	}
 	p.dropTriggers(outdated)
+	return nil
+}
+
+// warnOfPurge counts what is about to be deleted, since rows that are copied back later would have lost their denies.
+func (p *plan) warnOfPurge(ctx context.Context, c ddl.Cleanup, orphans []store.Orphans) error {
+	if slices.ContainsFunc(p.steps, func(s step) bool { return s.Kind == ChangeColumn && s.Table == p.table }) && len(orphans) == 1 {
+		// The organisation column may not be there yet.
+		return nil
+	}
+	var total int64
+	for _, rows := range orphans {
+		count, err := p.CountOrphans(ctx, rows)
+		if err != nil {
+			return err
+		}
+		total += count
+	}
+	if total > 0 {
+		p.warn("rows that come back later start without them", "%d grants, denies or other records of rows that are gone from %s are deleted",
+			total, c.Relation.Display(p.home))
+	}
 	return nil
 }
 

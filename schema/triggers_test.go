@@ -3,6 +3,8 @@ package schema_test
 import (
 	"testing"
 
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/schema"
@@ -120,7 +122,8 @@ func testRecreatedTable(t *testing.T, db *testdb.DB) {
 	protect(t, db, schema.Table{Name: "rebuilt"})
 	share(t, db, "rebuilt", "", 1, 2, 3)
 	db.Script(t, "ALTER TABLE rebuilt RENAME TO archive; CREATE TABLE rebuilt (id INTEGER PRIMARY KEY); INSERT INTO rebuilt VALUES (2), (3)")
-	protect(t, db, schema.Table{Name: "rebuilt"})
+	must.Fail(t, must.Err(schema.Protect(t.Context(), db.DB, schema.Table{Name: "rebuilt"})), rowperm.ErrConflict, "rowperm rename rebuilt archive")
+	protect(t, db, schema.Table{Name: "rebuilt"}, schema.Force())
 	wantSettled(t, db, schema.Table{Name: "rebuilt"})
 	db.Script(t, "DELETE FROM archive; DELETE FROM rebuilt WHERE id = 3")
 	wantShared(t, db, "rebuilt", "2")

@@ -11,11 +11,15 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
 // maxAttributes is the most arguments that a PostgreSQL function takes: a user is loaded through json_build_array.
 const maxAttributes = 100
+
+const goneAttribute = ": if the attribute was renamed, give the new name with --attributes, and define the rules that read it again. " +
+	"Forget the old name with --force (schema.Force), or with `apply --prune`"
 
 // Users describes the users table to [RegisterUsers]. Only Table is needed;
 // whatever is left out stays as it is registered.
@@ -44,10 +48,38 @@ func RegisterUsers(ctx context.Context, db sqldb.DB, users Users, options ...Opt
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
 		relation, err := p.findRelation(ctx, users.Table)
 		if err != nil {
+			return p.explainMissing(ctx, users.Table, err)
+		}
+		old, err := p.UsersTable(ctx, p.home)
+		if err != nil {
 			return err
 		}
-		return p.planUsers(ctx, relation, users)
+		same, err := p.isUsersTable(ctx, relation, old)
+		if err != nil {
+			return err
+		}
+		return p.planUsers(ctx, relation, users, old, same)
 	})
+}
+
+// isUsersTable reports whether a relation is the registered users table, perhaps under a new name.
+// It refuses one that has only taken that table's name.
+func (p *plan) isUsersTable(ctx context.Context, relation *introspect.Relation, users *catalog.Users) (bool, error) {
+	if users == nil {
+		return false, nil
+	}
+	trace := introspect.TraceOfUsers(p.home, users, p.ddl.UsersPrefix())
+	triggers, err := introspect.Triggers(ctx, p.Store, relation.Schema)
+	if err != nil {
+		return false, err
+	}
+	if trace.Ref != relation.Ref {
+		return trace.LeadsTo(ctx, p.Store, relation, triggers)
+	}
+	if carrier, found := trace.Carrier(triggers); found && carrier != trace.Ref {
+		err = p.refuseMoved(p.table, carrier.Display(p.home), "give its users' grants, roles and bans to this table's, by ID")
+	}
+	return true, err
 }
 
 // adoptUsers registers t_user if no users table is registered and it is fit to
@@ -68,8 +100,12 @@ func adoptUsers(ctx context.Context, p *plan) error {
 	if _, found := relation.Column(introspect.KeyColumn); !found && users == nil {
 		return nil
 	}
-	adoption := &plan{Store: p.Store, home: p.home, ddl: p.ddl, table: relation.Display(p.home)}
-	if err := adoption.planUsers(ctx, relation, Users{}); isInvalid(err) {
+	adoption := p.blank(relation.Display(p.home))
+	same, err := adoption.isUsersTable(ctx, relation, users)
+	if err == nil {
+		err = adoption.planUsers(ctx, relation, Users{}, users, same)
+	}
+	if isRefusal(err) {
 		p.warn("register the users table again", "%s is not fit to be the users table (%v)", relation.Name, err)
 		return nil
 	} else if err != nil {
@@ -82,15 +118,26 @@ func adoptUsers(ctx context.Context, p *plan) error {
 	return nil
 }
 
-func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, asked Users) error {
-	old, err := p.UsersTable(ctx, p.home)
-	if err != nil {
-		return err
+// planUsers registers a relation in place of old, which may be nil. SameTable is set if it is that table, under any name.
+func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, asked Users, old *catalog.Users, sameTable bool) error {
+	before, kept := &catalog.Users{}, &catalog.Users{}
+	if sameTable {
+		before = old
+		// Whoever gives a new name has not seen the registered columns under it, and so does not mean to forget them.
+		if !asked.Overwrite || introspect.RefOf(p.home, old.Schema, old.Relation) != relation.Ref {
+			kept = old
+		}
 	}
-	sameTable := old != nil && introspect.RefOf(p.home, old.Schema, old.Relation) == relation.Ref
-	kept := &catalog.Users{}
-	if sameTable && !asked.Overwrite {
-		kept = old
+	d := drift{plan: p, relation: relation, command: "users", overwrite: asked.Overwrite}
+	var columns []namedColumn
+	if name := cmp.Or(asked.Key, kept.Key.Name); name != "" {
+		columns = append(columns, namedColumn{"ID", "--key", name, before.Key.Name, !relation.Has(name)})
+	}
+	if name := cmp.Or(asked.Memberships, kept.Memberships); name != "" {
+		columns = append(columns, namedColumn{"memberships", "--memberships", name, before.Memberships, false})
+	}
+	if err := d.check(ctx, columns...); err != nil {
+		return err
 	}
 	users, err := p.planUserColumns(ctx, relation, asked, kept)
 	if err != nil {
@@ -119,10 +166,15 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 		}
 		p.dropTriggers(left)
 	}
-	if name := relation.Display(p.home); old == nil || catalog.Encode(old) != catalog.Encode(users) {
-		p.register("register "+name+" as the users table", func(ctx context.Context, w store.Writer) error { return w.SaveUsersTable(ctx, name, old, users) })
+	if old == nil || catalog.Encode(old) != catalog.Encode(users) {
+		p.saveUsers(old, users)
 	}
 	return nil
+}
+
+func (p *plan) saveUsers(old, users *catalog.Users) {
+	p.register("register "+p.table+" as the users table",
+		func(ctx context.Context, w store.Writer) error { return w.SaveUsersTable(ctx, p.table, old, users) })
 }
 
 func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relation, asked Users, kept *catalog.Users) (*catalog.Users, error) {
@@ -131,19 +183,28 @@ func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relatio
 		return nil, err
 	}
 	users := &catalog.Users{Schema: relation.Stored(p.home), Relation: relation.Name, Key: key, SQL: p.ddl.Table(relation.Ref)}
-	missing := func(name string) error {
-		return fault.New(rowperm.ErrInvalid, relation.Display(p.home), "it has no column %q", name)
+	missing := func(name, fix string) error {
+		return fault.New(rowperm.ErrInvalid, p.table, "it has no column %q%s", name, cmp.Or(fix, suggest.Hint(name, relation.ColumnNames())))
 	}
 	name := cmp.Or(asked.Username, kept.Username)
 	if column, found := relation.Column(cmp.Or(name, introspect.UsernameColumn)); found {
 		users.Username = column.Name
+	} else if name != "" && name == kept.Username {
+		return nil, missing(name, ": if the username column was renamed, give the new name with --username or in the policy file")
 	} else if name != "" {
-		return nil, missing(name)
+		return nil, missing(name, "")
 	}
 	for _, name := range slices.Concat(kept.Attributes, asked.Attributes) {
 		column, found := relation.Column(name)
-		if !found {
-			return nil, missing(name)
+		switch {
+		case found:
+		case slices.Contains(asked.Attributes, name) && !slices.Contains(kept.Attributes, name):
+			return nil, missing(name, "")
+		case p.force:
+			p.warn("define the rules that read it again", "the attribute %s is gone from %s, and is forgotten", name, p.table)
+			continue
+		default:
+			return nil, missing(name, goneAttribute)
 		}
 		if !slices.Contains(users.Attributes, column.Name) {
 			users.Attributes = append(users.Attributes, column.Name)

@@ -32,17 +32,26 @@ func Validate(ctx context.Context, db sqldb.DB) error {
 	if err != nil {
 		return err
 	}
+	missing, err := missingObjects(ctx, s, home)
+	if len(missing) > 0 {
+		return fault.New(rowperm.ErrNotMigrated, "", "missing or disabled: %s", strings.Join(missing, ", "))
+	}
+	return err
+}
+
+// missingObjects lists what the migrations create and the database lacks.
+func missingObjects(ctx context.Context, s store.Store, home string) ([]string, error) {
 	statements, err := migrationStatements(s.Dialect.Name, 0)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	missing, err := missingTables(ctx, s, home, statements)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	triggers, err := introspect.Triggers(ctx, s, home)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, wanted := range createdTrigger.FindAllStringSubmatch(strings.Join(statements, "\n"), -1) {
 		on := introspect.Ref{Schema: home, Name: wanted[2]}
@@ -50,10 +59,7 @@ func Validate(ctx context.Context, db sqldb.DB) error {
 			missing = append(missing, "trigger "+wanted[1]+" on "+wanted[2])
 		}
 	}
-	if len(missing) > 0 {
-		return fault.New(rowperm.ErrNotMigrated, "", "missing or disabled: %s", strings.Join(missing, ", "))
-	}
-	return nil
+	return missing, nil
 }
 
 // missingTables lists the tables, columns and indexes that the statements create and the database lacks.

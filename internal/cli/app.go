@@ -31,8 +31,8 @@ type app struct {
 	Environment
 	ctx context.Context
 
-	url, as, org string
-	json, dryRun bool
+	url, as, org        string
+	json, dryRun, force bool
 
 	conn   *connect.Conn
 	opened *perms.Engine

@@ -12,6 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -19,6 +21,7 @@ import (
 // protectFlags holds what has to be looked up or parsed before it fits a schema.Table.
 type protectFlags struct {
 	table                               schema.Table
+	registeredName                      string
 	public                              bool
 	group, mode, status, existingMode   string
 	actions, tableActions, banSensitive []string
@@ -36,7 +39,7 @@ rowperm protect countries --public`, func(db sqldb.DB, args []string, options []
 		if p.public {
 			var err error
 			command.LocalNonPersistentFlags().VisitAll(func(flag *pflag.Flag) {
-				if flag.Changed && flag.Name != "public" && flag.Name != "dry-run" {
+				if flag.Changed && !slices.Contains([]string{"public", "dry-run", "force"}, flag.Name) {
 					err = errors.New("a public table takes no --" + flag.Name)
 				}
 			})
@@ -68,6 +71,7 @@ rowperm protect countries --public`, func(db sqldb.DB, args []string, options []
 	flags.StringVar(&p.group, "default-group", "", "the `GROUP` of new rows")
 	flags.StringVar(&p.mode, "default-mode", "", "the `MODE` of new rows")
 	flags.StringVar(&p.status, "default-status", "", "the `STATUS` of new rows")
+	flags.BoolVar(&t.Defaults.NoOwner, "no-default-owner", false, "rows that no user inserts are nobody's, and not user 1's")
 	flags.StringVar(&t.Existing.Owner, "existing-owner", "", "the `USER` who gets the rows that are there, if the column is added")
 	flags.StringVar(&p.existingMode, "existing-mode", "", "their `MODE` (default: that of new rows, without access for others)")
 	flags.StringVar(&t.Existing.Org, "existing-org", "", "their `ORG`")
@@ -86,6 +90,13 @@ func (a *app) completeTable(db sqldb.DB, p *protectFlags) error {
 		return err
 	}
 	t := &p.table
+	// The registry has the table under one spelling of its name. Protect reports a name that is not found.
+	if s, err := store.On(db); err == nil {
+		home, _ := s.Home(a.ctx)
+		if relation, _ := introspect.Find(a.ctx, s, t.Name); relation != nil {
+			p.registeredName = relation.Display(home)
+		}
+	}
 	parseGroup := func(name string) (rowperm.Group, error) {
 		root, err := a.superuser()
 		if err != nil {
@@ -115,7 +126,7 @@ func (p *protectFlags) parseFields(registry schema.Registry) error {
 	t := &p.table
 	t.Fields = map[string]schema.Field{}
 	for _, registered := range registry.Tables {
-		if registered.Name == t.Name && len(p.removedFields) > 0 {
+		if registered.Name == p.registeredName && len(p.removedFields) > 0 {
 			// Only Overwrite removes a field, and it must leave the rest as it is.
 			t.Overwrite, t.Guests = true, t.Guests || registered.Guests
 			maps.Copy(t.Fields, registered.Fields)
@@ -172,7 +183,7 @@ func (p *protectFlags) parseActions(registry schema.Registry) error {
 	}
 
 	// On the command line, actions come on top of the usual ones.
-	if !slices.ContainsFunc(registry.Tables, func(t schema.Table) bool { return t.Name == p.table.Name }) && len(actions) > 0 {
+	if !slices.ContainsFunc(registry.Tables, func(t schema.Table) bool { return t.Name == p.registeredName }) && len(actions) > 0 {
 		actions = append(actions, slices.DeleteFunc(schema.DefaultActions(), func(a schema.Action) bool { return find(a.Name) >= 0 })...)
 	}
 	for _, name := range p.banSensitive {

@@ -17,11 +17,15 @@ import (
 
 func (a *app) schemaCommands() []*cobra.Command {
 	return []*cobra.Command{
-		a.migrateCommand(), a.protectCommand(), a.usersCommand(), a.tablesCommand(), a.statusCommand(),
-		a.altering("unprotect TABLE", "Forget a table, with its actions and grants", "rowperm unprotect notes",
+		a.migrateCommand(), a.withForce(a.protectCommand()), a.withForce(a.usersCommand()), a.tablesCommand(), a.statusCommand(),
+		a.withForce(a.altering("unprotect TABLE", "Forget a table, with its actions and grants", "rowperm unprotect notes",
 			func(db sqldb.DB, args []string, options []schema.Option) (schema.Report, error) {
 				return schema.Unprotect(a.ctx, db, args[0], options...)
-			}),
+			})),
+		a.withForce(a.altering("rename TABLE NEW_NAME", "After ALTER TABLE, move a table's settings and grants to its new name", "rowperm rename notes memos",
+			func(db sqldb.DB, args []string, options []schema.Option) (schema.Report, error) {
+				return schema.Rename(a.ctx, db, args[0], args[1], options...)
+			})),
 	}
 }
 
@@ -43,6 +47,9 @@ func (a *app) altering(usage, short, example string, work func(sqldb.DB, []strin
 		if a.dryRun {
 			options = append(options, schema.DryRun())
 		}
+		if a.force {
+			options = append(options, schema.Force())
+		}
 		report, err := work(db, args, options)
 		if err != nil {
 			return err
@@ -56,6 +63,11 @@ func (a *app) altering(usage, short, example string, work func(sqldb.DB, []strin
 		}
 		return a.printChange(report, choose(len(lines) == 0, "nothing to do", strings.Join(lines, "\n")))
 	}))
+}
+
+func (a *app) withForce(command *cobra.Command) *cobra.Command {
+	command.Flags().BoolVar(&a.force, "force", false, "go ahead although it changes who has access")
+	return command
 }
 
 func (a *app) migrateCommand() *cobra.Command {

@@ -42,6 +42,8 @@ type Syntax struct {
 	AddColumn func(w Writer, table string, column Column, triggers []introspect.Trigger) []string
 	// SetDefault changes the default of the column %s to %d.
 	SetDefault string
+	// DropDefault follows ALTER TABLE, and makes an integer column NULL in new rows.
+	DropDefault func(w Writer, column introspect.Column) string
 	// Widen follows ALTER TABLE, and makes a column 64 bits wide.
 	Widen func(w Writer, column introspect.Column) string
 
@@ -60,8 +62,8 @@ type Syntax struct {
 	// unpad follows an integer column that is about to be spelled as text.
 	unpad string
 
-	// CreateIndex makes the index with this name's suffix, in place of any that holds the name.
-	CreateIndex func(w Writer, relation *introspect.Relation, suffix, definition string) Step
+	// CreateIndex makes an index, in place of any that holds its name.
+	CreateIndex func(w Writer, relation *introspect.Relation, index Index) Step
 	DropIndex   func(w Writer, relation *introspect.Relation, name string) Step
 	// Analyze is followed by a table's name. It is left out for a table of fewer than MinAnalyzed rows.
 	Analyze     string

@@ -1,6 +1,8 @@
 package ddl
 
 import (
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,6 +18,9 @@ type Index struct {
 	Label string
 	// Definition follows the table's name in CREATE INDEX, or ON in CREATE STATISTICS.
 	Definition string
+	// Columns are those of an index's key, and Tested is the one that its condition starts with, if it has one.
+	Columns []string
+	Tested  string
 }
 
 // Suffix follows the table's prefix in the name. It ends in a digest, so that an index that is out of date is replaced.
@@ -26,6 +31,7 @@ func (i Index) Suffix() string { return i.Label + "_" + introspect.Digest(i.Defi
 // order only if a list of values is tested against its first column.
 func (w Writer) Indexes(relation *introspect.Relation, table *catalog.Table) []Index {
 	index := func(label, where string, columns ...string) Index {
+		var index Index
 		var keys []string
 		for _, name := range append(columns, table.Key.Name) {
 			key := w.Quote(name)
@@ -33,10 +39,13 @@ func (w Writer) Indexes(relation *introspect.Relation, table *catalog.Table) []I
 				key = w.indexKey(key, column)
 			}
 			if name != "" && !slices.Contains(keys, key) {
-				keys = append(keys, key)
+				keys, index.Columns = append(keys, key), append(index.Columns, name)
 			}
 		}
-		return Index{label, "(" + strings.Join(keys, ", ") + ")" + where}
+		if index.Label, index.Definition = label, "("+strings.Join(keys, ", ")+")"+where; where != "" {
+			index.Tested = table.Mode
+		}
+		return index
 	}
 	org, primary := table.Org.Name, relation.PrimaryKey()
 	indexes := []Index{index("owner", "", table.Owner.Name, org)}
@@ -53,6 +62,52 @@ func (w Writer) Indexes(relation *introspect.Relation, table *catalog.Table) []I
 		index("open", " WHERE "+render.Open(mode, group), org))
 }
 
+var leadingColumn = regexp.MustCompile(`^\(*("(?:[^"]|"")+"|\x60(?:[^\x60]|\x60\x60)+\x60|[^\s()]+)`)
+
+func unquote(name string) string {
+	if quote := name[:1]; quote == `"` || quote == "`" {
+		return strings.ReplaceAll(strings.TrimSuffix(name[1:], quote), quote+quote, quote)
+	}
+	return name
+}
+
+// Present maps each column of the index to the one that a stored index has in its place. It is nil if they cannot be paired.
+func (i Index) Present(stored introspect.Index) map[string]string {
+	if len(stored.Columns) != len(i.Columns) {
+		return nil
+	}
+	present := map[string]string{}
+	for at, name := range i.Columns {
+		present[name] = stored.Columns[at]
+	}
+	if match := leadingColumn.FindStringSubmatch(stored.Where); match != nil && i.Tested != "" {
+		present[i.Tested] = unquote(match[1])
+	}
+	return present
+}
+
+// Matches reports whether a stored index of this name is usable, and still on the columns that it was made for.
+func (i Index) Matches(stored introspect.Index) bool {
+	present := i.Present(stored)
+	for name, now := range present {
+		if name != now {
+			return false
+		}
+	}
+	return present != nil && !stored.Invalid
+}
+
+// IndexedColumns maps a registration's columns to their present names. An index follows a renamed column, and keeps its own name.
+func (w Writer) IndexedColumns(relation *introspect.Relation, table *catalog.Table) map[string]string {
+	present := map[string]string{}
+	for _, index := range w.Indexes(relation, table) {
+		if stored, found := relation.Index(introspect.NamePrefix(table.Name) + index.Suffix()); found {
+			maps.Copy(present, index.Present(stored))
+		}
+	}
+	return present
+}
+
 // Statistics tells the planner how rare each read bit is. Without that it takes a bit test to pass nearly every row.
 func (w Writer) Statistics(table *catalog.Table) []Index {
 	if !w.OnlineStatistics {
@@ -60,13 +115,13 @@ func (w Writer) Statistics(table *catalog.Table) []Index {
 	}
 	mode := w.Quote(table.Mode)
 	return []Index{
-		{"owner_read", render.ModeBit(mode, rowperm.OwnerRead)},
-		{"group_read", render.ModeBit(mode, rowperm.GroupRead)},
-		{"other_read", render.ModeBit(mode, rowperm.OtherRead)},
-		{"several_groups", render.SeveralGroups(mode, w.Quote(table.Group))},
+		{Label: "owner_read", Definition: render.ModeBit(mode, rowperm.OwnerRead)},
+		{Label: "group_read", Definition: render.ModeBit(mode, rowperm.GroupRead)},
+		{Label: "other_read", Definition: render.ModeBit(mode, rowperm.OtherRead)},
+		{Label: "several_groups", Definition: render.SeveralGroups(mode, w.Quote(table.Group))},
 	}
 }
 
-func (w Writer) indexName(relation *introspect.Relation, suffix string) string {
-	return introspect.NamePrefix(relation.Display(w.Home)) + suffix
+func (w Writer) indexName(relation *introspect.Relation, index Index) string {
+	return introspect.NamePrefix(relation.Display(w.Home)) + index.Suffix()
 }

@@ -37,6 +37,9 @@ var mysql = Syntax{
 		return []string{"ALTER TABLE " + table + " ADD COLUMN " + w.Define(c, c.Existing) + " COMMENT '" + DefaultPending + "'", w.FinishColumn(table, c)}
 	},
 	SetDefault: standardSetDefault,
+	DropDefault: func(w Writer, column introspect.Column) string {
+		return "MODIFY " + w.Quote(column.Name) + " " + column.Type + " NULL DEFAULT NULL" + mysqlComment(column)
+	},
 	Widen: func(w Writer, column introspect.Column) string {
 		// MODIFY forgets whatever it is not told again.
 		action := "MODIFY " + w.Quote(column.Name) + " bigint"
@@ -59,8 +62,14 @@ var mysql = Syntax{
 	same:        func(w Writer, a, b string) string { return w.Stored("", a) + " <=> " + w.Stored("", b) },
 	unpad:       " + 0", // It takes off the zeros of ZEROFILL.
 
-	CreateIndex: func(w Writer, relation *introspect.Relation, suffix, definition string) Step {
-		return Step{SQL: []string{"CREATE INDEX " + w.Quote(w.indexName(relation, suffix)) + " ON " + w.Table(relation.Ref) + " " + definition}}
+	CreateIndex: func(w Writer, relation *introspect.Relation, index Index) Step {
+		name := w.indexName(relation, index)
+		create := "CREATE INDEX " + w.Quote(name) + " ON " + w.Table(relation.Ref) + " " + index.Definition
+		if _, found := relation.Index(name); found {
+			// Dropping a column only takes it out of its indexes.
+			return Step{SQL: append(w.DropIndex(w, relation, name).SQL, create)}
+		}
+		return Step{SQL: []string{create}}
 	},
 	DropIndex: func(w Writer, relation *introspect.Relation, name string) Step {
 		return Step{SQL: []string{"DROP INDEX " + w.Quote(name) + " ON " + w.Table(relation.Ref)}}

@@ -44,6 +44,9 @@ var postgres = Syntax{
 		}
 	},
 	SetDefault: standardSetDefault,
+	DropDefault: func(w Writer, column introspect.Column) string {
+		return fmt.Sprintf("ALTER COLUMN %[1]s DROP DEFAULT, ALTER COLUMN %[1]s DROP NOT NULL", w.Quote(column.Name))
+	},
 	Widen: func(w Writer, column introspect.Column) string {
 		return "ALTER COLUMN " + w.Quote(column.Name) + " TYPE bigint"
 	},
@@ -75,15 +78,15 @@ var postgres = Syntax{
 	partialIndexes:   true,
 }
 
-func createPostgresIndex(w Writer, relation *introspect.Relation, suffix, definition string) Step {
+func createPostgresIndex(w Writer, relation *introspect.Relation, index Index) Step {
 	build := func(on *introspect.Relation, how string) []string {
-		name := w.indexName(on, suffix)
-		if index, found := on.Index(name); found && !index.Invalid {
+		name := w.indexName(on, index)
+		if stored, found := on.Index(name); found && index.Matches(stored) {
 			return nil
 		}
 		return []string{
 			"DROP INDEX " + how + "IF EXISTS " + w.Qualify(on.Schema, name),
-			"CREATE INDEX " + how + w.Quote(name) + " ON " + w.Table(on.Ref) + " " + definition,
+			"CREATE INDEX " + how + w.Quote(name) + " ON " + w.Table(on.Ref) + " " + index.Definition,
 		}
 	}
 	step := Step{SQL: build(relation, ""), Online: build(relation, "CONCURRENTLY ")}

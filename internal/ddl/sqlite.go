@@ -25,9 +25,9 @@ var sqlite = Syntax{
 	DropTrigger: dropInline,
 	same:        func(_ Writer, a, b string) string { return a + " IS " + b + " COLLATE BINARY" },
 
-	CreateIndex: func(w Writer, relation *introspect.Relation, suffix, definition string) Step {
-		name := w.Qualify(relation.Schema, w.indexName(relation, suffix))
-		return Step{SQL: []string{"DROP INDEX IF EXISTS " + name, "CREATE INDEX " + name + " ON " + w.Quote(relation.Name) + " " + definition}}
+	CreateIndex: func(w Writer, relation *introspect.Relation, index Index) Step {
+		name := w.Qualify(relation.Schema, w.indexName(relation, index))
+		return Step{SQL: []string{"DROP INDEX IF EXISTS " + name, "CREATE INDEX " + name + " ON " + w.Quote(relation.Name) + " " + index.Definition}}
 	},
 	DropIndex: func(w Writer, relation *introspect.Relation, name string) Step {
 		return Step{SQL: []string{"DROP INDEX " + w.Qualify(relation.Schema, name)}}

@@ -82,6 +82,19 @@ func OrphansOfRows(d *dialect.Dialect, table *catalog.Table) Orphans {
 	return Orphans{"rowperm_row_grants", "table_name = " + d.Literal(table.Name) + " AND " + gone}
 }
 
+// OrphansOfRetyped selects the grants whose key or organisation no row has, after either column has changed its type.
+func OrphansOfRetyped(d *dialect.Dialect, old, table *catalog.Table) Orphans {
+	lacks := func(stored, column string) string {
+		column = "r." + d.Quote(column)
+		return fmt.Sprintf(d.Lacks, d.Listed("", "rowperm_row_grants."+stored), d.Listed("", column), table.SQL+" r", column)
+	}
+	gone := lacks(d.GrantKey[old.Key.Kind], table.Key.Name)
+	if table.Tenant() {
+		gone += " OR rowperm_row_grants.org <> '' AND " + lacks("org", table.Org.Name)
+	}
+	return Orphans{"rowperm_row_grants", "table_name = " + d.Literal(old.Name) + " AND (" + gone + ")"}
+}
+
 // OrphansOfUsers selects the grants, assignments, memberships and bans of users that the users table does not have.
 func OrphansOfUsers(d *dialect.Dialect, users *catalog.Users) []Orphans {
 	var all []Orphans

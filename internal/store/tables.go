@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"fmt"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 )
 
 // Tables returns every protected and public table, in order of name, with its SQL name and actions.
@@ -90,6 +92,42 @@ func (w Writer) SaveTable(ctx context.Context, old, table *catalog.Table) error 
 	}
 	// That changed the shared revision, so running processes read the version again.
 	return w.raiseFormat(ctx, table.Format())
+}
+
+// RenameTable moves a registration, with its actions and grants, to a name that is not registered.
+// Triggers forbid a change of name, so the records are made again, and the old ones go once nothing refers to them.
+func (w Writer) RenameTable(ctx context.Context, old, table *catalog.Table) error {
+	return w.Summarise(ctx, []Entry{{Operation: "table.rename", Table: table.Name, Target: old.Name, Before: old, After: table}}, func(w Writer) error {
+		if err := w.SaveTable(ctx, nil, table); err != nil {
+			return err
+		}
+		for _, action := range old.Actions {
+			if err := w.SaveAction(ctx, table.Name, catalog.Action{}, action); err != nil {
+				return err
+			}
+		}
+		for _, grants := range []string{"rowperm_row_grants", "rowperm_table_grants"} {
+			// Grants that were left under the new name belong to another table.
+			if _, err := w.Exec(ctx, "DELETE FROM "+grants+" WHERE table_name = ?", table.Name); err != nil {
+				return err
+			}
+			if _, err := w.Exec(ctx, "UPDATE "+grants+" SET table_name = ? WHERE table_name = ?", table.Name, old.Name); err != nil {
+				return err
+			}
+		}
+		return w.DeleteTable(ctx, old)
+	})
+}
+
+// RetypeGrants stores the grants on a table's rows under another kind of key. Each key must be a value of that kind.
+func (w Writer) RetypeGrants(ctx context.Context, table string, from, to catalog.Kind) error {
+	before, after := w.Dialect.GrantKey[from], w.Dialect.GrantKey[to]
+	if before == after {
+		return nil
+	}
+	value := dialect.Fill(w.Dialect.Casts[to], dialect.Fill(w.Dialect.TextOf, before))
+	_, err := w.Exec(ctx, fmt.Sprintf("UPDATE rowperm_row_grants SET %s = %s, %[3]s = NULL WHERE table_name = ? AND %[3]s IS NOT NULL", after, value, before), table)
+	return err
 }
 
 // DeleteTable forgets a table. Triggers delete its actions and grants.

@@ -27,6 +27,8 @@ type Defaults struct {
 	// InColumns is set when the columns' own DEFAULT clauses give these values.
 	// Otherwise a guarded INSERT has to supply them.
 	InColumns bool `json:"in_columns,omitempty"`
+	// NoOwner is set if the owner column is meant to have no default. The column enforces that, so any format can hold it.
+	NoOwner bool `json:"no_owner,omitempty"`
 }
 
 // Field is what a write to one ordinary column needs.

@@ -118,7 +118,7 @@ func (r reader) readIndexes(ctx context.Context, s store.Store, ref Ref) ([]Inde
 	err := s.Each(ctx, func(scan store.Scan) error {
 		var index Index
 		var column string
-		if err := scan(&index.Name, &column, &index.Primary, &index.Unique, &index.Invalid); err != nil {
+		if err := scan(&index.Name, &column, &index.Primary, &index.Unique, &index.Invalid, &index.Where); err != nil {
 			return err
 		}
 		if len(indexes) == 0 || indexes[len(indexes)-1].Name != index.Name {

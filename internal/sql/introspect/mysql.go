@@ -17,7 +17,7 @@ func mysqlReader() reader {
 		columns: `SELECT column_name, column_type, data_type, is_nullable = 'NO', COALESCE(column_default, ''),
 				COALESCE(generation_expression, '') <> '', column_comment
 			FROM information_schema.columns WHERE table_schema = ? AND table_name = ? ORDER BY ordinal_position`,
-		indexes: `SELECT index_name, COALESCE(column_name, ''), index_name = 'PRIMARY', non_unique = 0, 0
+		indexes: `SELECT index_name, COALESCE(column_name, ''), index_name = 'PRIMARY', non_unique = 0, 0, ''
 			FROM information_schema.statistics WHERE table_schema = ? AND table_name = ? ORDER BY index_name, seq_in_index`,
 		inTransaction: func(ctx context.Context, s store.Store) (bool, error) {
 			// A savepoint outlives its statement only inside a transaction.

@@ -32,7 +32,7 @@ func postgresReader() reader {
 			LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
 			WHERE a.attrelid = ` + postgresOID + ` AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum`,
 		indexes: `SELECT x.relname::text, COALESCE(a.attname::text, ''), i.indisprimary,
-				i.indisunique AND i.indimmediate AND i.indpred IS NULL, NOT i.indisvalid
+				i.indisunique AND i.indimmediate AND i.indpred IS NULL, NOT i.indisvalid, COALESCE(pg_get_expr(i.indpred, i.indrelid), '')
 			FROM pg_catalog.pg_index i JOIN pg_catalog.pg_class x ON x.oid = i.indexrelid
 			CROSS JOIN generate_series(0, i.indnkeyatts - 1) place
 			LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = i.indkey[place]
@@ -76,8 +76,13 @@ func finishPostgres(ctx context.Context, s store.Store, relation *Relation) erro
 	if err != nil {
 		return err
 	}
-	relation.Statistics, err = store.Column[string](ctx, s,
-		`SELECT stxname::text FROM pg_catalog.pg_statistic_ext WHERE stxrelid = `+postgresOID, relation.Schema, relation.Name)
+	err = s.Each(ctx, func(scan store.Scan) error {
+		var ref Ref
+		err := scan(&ref.Schema, &ref.Name)
+		relation.Statistics = append(relation.Statistics, ref)
+		return err
+	}, `SELECT h.nspname::text, stxname::text FROM pg_catalog.pg_statistic_ext JOIN pg_catalog.pg_namespace h ON h.oid = stxnamespace
+		WHERE stxrelid = `+postgresOID, relation.Schema, relation.Name)
 	if err != nil || relation.Type != Partitioned {
 		return err
 	}

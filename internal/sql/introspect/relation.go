@@ -61,8 +61,8 @@ type Relation struct {
 	Type    Type
 	Columns []Column
 	Indexes []Index
-	// Statistics names the extended statistics, on PostgreSQL.
-	Statistics []string
+	// Statistics names the extended statistics, on PostgreSQL. They stay in their schema when the table moves.
+	Statistics []Ref
 	// Partitions lists the leaves of a partitioned table, with their indexes but no columns.
 	Partitions []Relation
 	// Inherited is set if other tables inherit from this one, on PostgreSQL.
@@ -104,6 +104,8 @@ type Index struct {
 	Unique bool
 	// Invalid is set for what an interrupted build on PostgreSQL leaves behind.
 	Invalid bool
+	// Where is the condition of a partial index, as the database spells it.
+	Where string
 }
 
 // Column finds a column by its exact name, or else by the only name that differs in case.
@@ -121,6 +123,11 @@ func (r *Relation) Column(name string) (Column, bool) {
 		return Column{}, false
 	}
 	return folded[0], true
+}
+
+// Has reports whether the relation has all the columns. Empty names are skipped.
+func (r *Relation) Has(names ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { _, found := r.Column(name); return !found && name != "" })
 }
 
 // ColumnNames lists the columns in order.

@@ -18,12 +18,13 @@ func sqliteReader() reader {
 		columns: `SELECT name, type, upper(type), "notnull", COALESCE(dflt_value, ''), hidden > 1, ''
 			FROM pragma_table_xinfo(?2, ?1) ORDER BY cid`,
 		// An INTEGER PRIMARY KEY has no index, so every primary key is read from the columns.
-		indexes: `SELECT name, column_name, is_primary, is_unique, 0 FROM (
+		indexes: `SELECT name, column_name, is_primary, is_unique, 0, COALESCE((SELECT substr(m.sql, instr(m.sql, ') WHERE ') + 8)
+				FROM sqlite_master m WHERE m.name = x.name AND ?1 = 'main' AND instr(m.sql, ') WHERE ')), '') FROM (
 				SELECT '' AS name, name AS column_name, 1 AS is_primary, 1 AS is_unique, pk AS place FROM pragma_table_xinfo(?2, ?1) WHERE pk > 0
 				UNION ALL
 				SELECT l.name, COALESCE(i.name, ''), 0, l."unique" AND NOT l.partial, i.seqno
 				FROM pragma_index_list(?2, ?1) l, pragma_index_info(l.name, ?1) i WHERE l.origin <> 'pk'
-			) ORDER BY name, place`,
+			) x ORDER BY name, place`,
 		classify: classifySQLite,
 		finish:   finishSQLite,
 		triggers: func(ctx context.Context, s store.Store, schema string) ([]Trigger, error) {

@@ -2,7 +2,9 @@ package introspect
 
 import (
 	"context"
+	"fmt"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
 )
@@ -45,4 +47,34 @@ func DefaultUsers(ctx context.Context, s store.Store, home string) (*catalog.Use
 		users.Memberships = column.Name
 	}
 	return users, nil
+}
+
+// UnmeantOwner describes the user who gets the rows of a plain INSERT, if that is user 1 and they are not root.
+// Otherwise it returns "". The users table, which may be nil, must have its registered columns.
+func UnmeantOwner(ctx context.Context, s store.Store, users *catalog.Users, relation *Relation, owner string) (string, error) {
+	column, _ := relation.Column(owner)
+	if id, _ := column.IntDefault(); id != 1 {
+		return "", nil
+	}
+	who, _, err := FirstUser(ctx, s, users)
+	return who, err
+}
+
+// FirstUser describes user 1, and reports whether the users table has them. The description is empty if they are root.
+func FirstUser(ctx context.Context, s store.Store, users *catalog.Users) (who string, exists bool, err error) {
+	var people []store.Person
+	if users != nil {
+		people, err = s.People(ctx, users, store.PeopleFilter{IDs: []string{"1"}})
+	}
+	switch {
+	case err != nil:
+		return "", false, err
+	case len(people) == 0:
+		return "user 1", false, nil
+	case people[0].Memberships&rowperm.GroupRoot != 0:
+		return "", true, nil
+	case people[0].Username == "":
+		return "user 1", true, nil
+	}
+	return fmt.Sprintf("user 1 (%q)", people[0].Username), true, nil
 }

@@ -1,0 +1,108 @@
+package introspect
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/store"
+)
+
+// Trace is what a registered table can be recognised by under another name.
+type Trace struct {
+	// Ref is where the table is registered.
+	Ref Ref
+	// prefix starts the names of its triggers, which follow a rename.
+	prefix string
+	// A copy has no triggers. It is recognised by having all the needed columns, and at least half of the others.
+	needed, others []string
+}
+
+// TraceOf returns the trace of a protected table.
+func TraceOf(home string, table *catalog.Table) Trace {
+	needed := table.AccessColumns()
+	others := slices.DeleteFunc(slices.Clone(table.Columns), func(name string) bool { return slices.Contains(needed, name) })
+	return Trace{RefOf(home, table.Schema, table.Relation), NamePrefix(table.Name), needed, others}
+}
+
+// TraceOfUsers returns the trace of the users table, given the prefix of its triggers.
+func TraceOfUsers(home string, users *catalog.Users, prefix string) Trace {
+	needed := slices.DeleteFunc(append([]string{users.Username, users.Memberships}, users.Attributes...), func(name string) bool { return name == "" })
+	if len(needed) > 0 {
+		// A key alone is too common to recognise a table by.
+		needed = append(needed, users.Key.Name)
+	}
+	return Trace{Ref: RefOf(home, users.Schema, users.Relation), prefix: prefix, needed: needed}
+}
+
+// Carrier returns the table that has the traced one's triggers, if there is one.
+func (t Trace) Carrier(triggers []Trigger) (carrier Ref, found bool) {
+	for _, trigger := range triggers {
+		if strings.HasPrefix(trigger.Name, t.prefix+"delete_") && carrier != t.Ref {
+			carrier, found = trigger.On, true
+		}
+	}
+	return carrier, found
+}
+
+// LeadsTo reports whether a relation is the traced table under another name. The triggers are those of its schema.
+func (t Trace) LeadsTo(ctx context.Context, s store.Store, relation *Relation, triggers []Trigger) (bool, error) {
+	if carrier, found := t.Carrier(triggers); found || relation.Ref == t.Ref {
+		return carrier == relation.Ref && carrier != t.Ref, nil
+	}
+	missing := func(names []string) int {
+		return len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { _, found := relation.Column(name); return found }))
+	}
+	if len(t.needed) == 0 || missing(t.needed) > 0 || 2*missing(t.others) > len(t.others) {
+		return false, nil
+	}
+	original, err := Describe(ctx, s, t.Ref)
+	return original == nil && err == nil, err
+}
+
+// RenamedTo returns the name that a protected table now has, or "" if there is no sign of a rename.
+// Another table may have taken its old name.
+func RenamedTo(ctx context.Context, s store.Store, home string, table *catalog.Table) (string, error) {
+	return TraceOf(home, table).follow(ctx, s, home, false)
+}
+
+// UsersRenamedTo is [RenamedTo] for the users table, given the prefix of its triggers.
+func UsersRenamedTo(ctx context.Context, s store.Store, home string, users *catalog.Users, prefix string) (string, error) {
+	return TraceOfUsers(home, users, prefix).follow(ctx, s, home, true)
+}
+
+// follow looks for the triggers, and then for a copy in the same schema, which may be registered only if the trace is the users'.
+func (t Trace) follow(ctx context.Context, s store.Store, home string, ofUsers bool) (string, error) {
+	triggers, err := Triggers(ctx, s, t.Ref.Schema)
+	if carrier, found := t.Carrier(triggers); found && carrier != t.Ref {
+		return carrier.Display(home), nil
+	} else if found || err != nil {
+		return "", err
+	}
+	if original, err := Describe(ctx, s, t.Ref); original != nil || err != nil {
+		return "", err
+	}
+	names, err := Relations(ctx, s, t.Ref.Schema)
+	if err != nil {
+		return "", err
+	}
+	for _, name := range names {
+		ref := Ref{t.Ref.Schema, name}
+		registered, err := s.Table(ctx, home, ref.Display(home))
+		if err != nil {
+			return "", err
+		}
+		if strings.HasPrefix(name, ObjectPrefix) || registered != nil && !ofUsers {
+			continue
+		}
+		relation, err := Describe(ctx, s, ref)
+		if relation == nil {
+			return "", err
+		}
+		if same, err := t.LeadsTo(ctx, s, relation, nil); same || err != nil {
+			return ref.Display(home), err
+		}
+	}
+	return "", nil
+}
