@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -37,14 +38,22 @@ func compare(baseline string, today []string, record bool) error {
 	case len(added) == 0:
 		return nil
 	case record:
-		return writeLines(baseline, slices.Compact(slices.Sorted(slices.Values(today))))
+		return writeLines(baseline, slices.Compact(slices.Sorted(slices.Values(append(recorded, added...)))))
 	}
 	return fmt.Errorf("not in %s; to keep it for good, run go test ./internal/dev/compat ./admin -run Released -update\n%s",
 		baseline, strings.Join(added, "\n"))
 }
 
+// privateOption matches the unexported type that an option is applied to. No caller can spell its name, so that may change.
+var privateOption = regexp.MustCompile(`: type func\(\*[a-z]\w*\)$`)
+
 func without(lines, others []string) []string {
-	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return slices.Contains(others, line) })
+	known := map[string]bool{}
+	visible := func(line string) string { return privateOption.ReplaceAllString(line, ": type func(*_)") }
+	for _, line := range others {
+		known[visible(line)] = true
+	}
+	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return known[visible(line)] })
 }
 
 func readLines(name string) ([]string, error) {
