@@ -10,7 +10,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // Step is one change. The steps of a plan must run in order, in one transaction.
@@ -32,7 +31,7 @@ type Plan struct {
 
 // Installed reports whether the database has native policies.
 func Installed(ctx context.Context, s store.Store, home string) (bool, error) {
-	if s.Dialect.Name != sqldb.Postgres {
+	if !s.Dialect.RowSecurity {
 		return false, nil
 	}
 	return s.One(ctx, []any{new(int64)}, "SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = CAST(? AS text)", siteOf(s.Dialect, home).schema)
@@ -98,7 +97,7 @@ func Remove(ctx context.Context, s store.Store, home string) (*Plan, error) {
 }
 
 func newPlan(ctx context.Context, s store.Store, home string) (*Plan, error) {
-	if s.Dialect.Name != sqldb.Postgres {
+	if !s.Dialect.RowSecurity {
 		return nil, fault.New(rowperm.ErrInvalid, string(s.Dialect.Name), "only PostgreSQL has native policies")
 	}
 	at := siteOf(s.Dialect, home)

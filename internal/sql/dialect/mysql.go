@@ -2,6 +2,8 @@ package dialect
 
 import (
 	"fmt"
+	"regexp"
+	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/sqldb"
@@ -89,3 +91,51 @@ var (
 		ExactLeft: "UNIX_TIMESTAMP(%s)", ExactRight: "CAST(? AS DECIMAL(20, 6))",
 	}
 )
+
+const (
+	mysqlSchema = "COALESCE(NULLIF({schema}, ''), DATABASE())"
+	mysqlColumn = "EXISTS (SELECT 1 FROM information_schema.columns WHERE table_schema = " + mysqlSchema +
+		" AND table_name = {table} AND column_name = {column} AND "
+)
+
+var mysqlWrites = Writes{
+	// An overflow is an error under IGNORE and in every sql_mode, and its message quotes the expression.
+	Fail:   "~0 + LENGTH(CONCAT(%s, RAND()))",
+	Failed: regexp.MustCompile(`^[^']*\b1690\b[^']*'~0 \+ \w*length\(concat\('$`),
+	// Numbers and times have the character set binary. A FLOAT equals its own text only as text.
+	Same: "IF(CHARSET({old}) = 'binary', CAST({old} AS BINARY) <=> CAST({new} AS BINARY) OR {old} <=> ({new}), " +
+		"CAST(CONVERT({old} USING utf8mb4) AS BINARY) <=> CAST(CONVERT({new} USING utf8mb4) AS BINARY))",
+	// Text always comes back. A local time may be one that occurs twice, a number may lose digits, and only a
+	// FLOAT differs from its own text. A BIT is widened to its number. Casts start from text, which every type has.
+	Keeps: strings.NewReplacer("{wide}", "IF(FALSE, {new}, {old})", "{wide_text}", "CAST(IF(FALSE, {new}, {old}) AS BINARY)",
+		"{text}", "CAST({old} AS BINARY)").Replace("CASE WHEN {old} IS NULL OR CHARSET({old}) <> 'binary' THEN TRUE " +
+		"WHEN {text} LIKE '____-__-__%' AND {text} REGEXP '^[-0-9 :.]+$' THEN UNIX_TIMESTAMP({wide}) <=> UNIX_TIMESTAMP({old}) " +
+		"WHEN {text} NOT REGEXP '^-{0,1}[0-9][-0-9:.e+]*$' THEN {wide_text} IN ({text}, CAST(CONV(HEX({text}), 16, 10) AS BINARY)) " +
+		"WHEN {wide_text} = {text} OR {old} <> {text} THEN {wide} = {old} " +
+		"WHEN {wide_text} LIKE '%:%' THEN {wide_text} LIKE CONCAT({text}, '%') " +
+		"ELSE CAST({wide_text} AS DECIMAL(65, 30)) = CAST({text} AS DECIMAL(65, 30)) END"),
+	// A system-versioned table would get a history row, and a trigger may do anything.
+	Inert: "EXISTS (SELECT 1 FROM information_schema.tables WHERE table_schema = " + mysqlSchema +
+		" AND table_name = {table} AND table_type = 'BASE TABLE') AND NOT EXISTS (SELECT 1 FROM information_schema.triggers WHERE event_object_schema = " +
+		mysqlSchema + " AND event_object_table = {table} AND event_manipulation = 'UPDATE' AND LEFT(trigger_name, 8) <> 'rowperm_')",
+	NotNull: mysqlColumn + "is_nullable = 'NO')",
+	Holds: map[catalog.Kind]string{
+		catalog.Int: mysqlColumn + "({new} >= 0 OR column_type NOT LIKE '%unsigned%') AND IF({new} < 0, -1 - {new}, {new}) >> " +
+			"(ELT(FIELD(data_type, 'tinyint', 'smallint', 'mediumint', 'int', 'bigint'), 7, 15, 23, 31, 63) + (column_type LIKE '%unsigned%')) = 0)",
+		catalog.Text: mysqlColumn + "IF(character_set_name IS NULL, LENGTH({new}), CHAR_LENGTH({new})) <= character_maximum_length " +
+			"AND (data_type <> 'char' OR {new} NOT LIKE '% ') AND HEX({new}) = HEX(CONVERT(CASE " +
+			"WHEN character_set_name IS NULL OR character_set_name = 'utf8mb4' THEN CONVERT({new} USING utf8mb4) " +
+			"WHEN character_set_name LIKE 'utf8%' THEN CONVERT(CONVERT({new} USING utf8mb3) USING utf8mb4) " +
+			"WHEN character_set_name = 'latin1' THEN CONVERT(CONVERT({new} USING latin1) USING utf8mb4) " +
+			"ELSE CONVERT(CONVERT({new} USING ascii) USING utf8mb4) END USING utf8mb4)))",
+	},
+	StaysNull:      "({old} IS NULL AND DEFAULT({old}) IS NULL)",
+	SkipsByFailing: true,
+	Truncates:      true,
+	ForUpsert:      " FOR UPDATE",
+	AssignsInOrder: true,
+	CountsChanges:  true,
+	KeyAliases:     []string{"_rowid"},
+	LooseAccents:   true,
+	MaxParams:      65535,
+}

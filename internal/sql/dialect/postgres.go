@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -84,4 +85,21 @@ var postgresSorting = Sorting{
 			"AND CAST(current_setting('extra_float_digits') AS int) < 1 THEN 'rounded' END",
 		Refusal: "this connection rounds floating-point numbers, so a cursor cannot hold one: set extra_float_digits to 1",
 	},
+}
+
+var postgresWrites = Writes{
+	Fail:   "CAST(%s || left(CAST(random() AS text), 0) AS boolean)",
+	Failed: regexp.MustCompile(`^[^"]*boolean[^"]{0,16}"?$`),
+	// The CASE gives a parameter the column's type. Every type can be compared as JSON, and exactly.
+	Same: "to_jsonb({old}) IS NOT DISTINCT FROM to_jsonb(CASE WHEN false THEN {old} ELSE {new} END)",
+	StaysNull: "({old} IS NULL AND EXISTS (SELECT FROM pg_catalog.pg_attribute a JOIN pg_catalog.pg_class c ON c.oid = a.attrelid " +
+		"JOIN pg_catalog.pg_type t ON t.oid = a.atttypid WHERE c.oid = to_regclass({qualified}) AND a.attname = {column} " +
+		"AND c.relkind IN ('r', 'p') AND NOT a.atthasdef AND t.typdefault IS NULL))",
+	NotNull: "(SELECT attnotnull FROM pg_catalog.pg_attribute WHERE attrelid = to_regclass({qualified}) AND attname = {column})",
+	Holds: map[catalog.Kind]string{
+		catalog.Text: `CAST((json_populate_record(CAST(NULL AS {relation}), json_build_object({column}, {new}))).{name} AS text) COLLATE "C" = {new}`,
+	},
+	ForUpsert:  " FOR KEY SHARE",
+	ExactNames: true,
+	MaxParams:  65535,
 }

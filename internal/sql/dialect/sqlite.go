@@ -3,6 +3,7 @@ package dialect
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/sqldb"
@@ -51,4 +52,15 @@ func jsonString(text string) string {
 var sqliteSorting = Sorting{
 	IsNull: "%s IS NULL", IsNotNull: "%s IS NOT NULL",
 	Key: SortType{Value: "+%s"}, Other: SortType{Value: "+%s"},
+}
+
+var sqliteWrites = Writes{
+	Fail:        "json_extract('{}', %s || substr(random(), 1, 0))",
+	Failed:      regexp.MustCompile(`^[^']*JSON path[^']*'$`),
+	Same:        "{old} IS ({new}) COLLATE BINARY",
+	StaysNull:   "FALSE",
+	NotNull:     "(SELECT `notnull` FROM pragma_table_info({table}, COALESCE(NULLIF({schema}, ''), 'main')) WHERE name = {column})",
+	KeyAliases:  []string{"rowid", "_rowid_", "oid"},
+	MaxParams:   32766,
+	MaxNumbered: 500,
 }

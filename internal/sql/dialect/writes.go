@@ -1,8 +1,14 @@
 package dialect
 
-import "regexp"
+import (
+	"regexp"
 
-// Writes describes how a database changes rows.
+	"github.com/rowperm/rowperm/internal/model/catalog"
+)
+
+// Writes describes how a database changes rows. In its patterns, {old} is a column and {new} an expression.
+// {relation} and {name} are a table and a column as SQL names them; {schema}, {table} and {column} are string
+// literals, of which the first may be empty; {qualified} is {relation} as a string literal.
 type Writes struct {
 	// Fail is a condition that ends the statement with an error that quotes %s, a
 	// string literal. It is volatile, so that it is evaluated for a row and never ahead of time.
@@ -10,8 +16,26 @@ type Writes struct {
 	// Failed matches that error's text up to where the literal's content begins. No
 	// quotation comes earlier, so a value that another error quotes does not match.
 	Failed *regexp.Regexp
+	// SkipsByFailing is set if an upsert has no WHERE, and no value can be made to raise that error.
+	SkipsByFailing bool
 	// Same passes if storing the expression {new} would leave the column {old} as it is.
 	Same string
+	// StaysNull passes if the column is NULL and so is its default.
+	StaysNull string
+	// Keeps passes if the column gets its own value back from a CASE that has {new} in another branch.
+	// It is empty if that is always so.
+	Keeps string
+	// Inert passes if assigning a row the values that it has leaves no trace. Only an upsert with no WHERE needs it.
+	Inert string
+	// NotNull passes if the column cannot hold NULL.
+	NotNull string
+	// Holds passes if the column would store the ID {new} unchanged. It is empty for a kind that is never altered.
+	Holds map[catalog.Kind]string
+	// Truncates is set if any value may be cut to fit its column without an error, and not only trailing spaces.
+	// There a value of a VALUES row can read what the columns before it have stored.
+	Truncates bool
+	// ForUpsert ends a SELECT whose row an upsert is about to meet.
+	ForUpsert string
 	// AssignsInOrder is set if each assignment of a SET list sees the effect of those before it.
 	AssignsInOrder bool
 	// CountsChanges is set if a row that already had the new values does not count as affected.
@@ -24,36 +48,4 @@ type Writes struct {
 	// MaxParams is how many parameters a statement may have. Past MaxNumbered, if
 	// that is set, numbered ones are too slow: SQLite looks them up one by one.
 	MaxParams, MaxNumbered int
-}
-
-var postgresWrites = Writes{
-	Fail:   "CAST(%s || left(CAST(random() AS text), 0) AS boolean)",
-	Failed: regexp.MustCompile(`^[^"]*boolean[^"]{0,16}"?$`),
-	// The CASE gives a parameter the column's type. Every type can be compared as JSON, and exactly.
-	Same:       "to_jsonb({old}) IS NOT DISTINCT FROM to_jsonb(CASE WHEN false THEN {old} ELSE {new} END)",
-	ExactNames: true,
-	MaxParams:  65535,
-}
-
-var sqliteWrites = Writes{
-	Fail:        "json_extract('{}', %s || substr(random(), 1, 0))",
-	Failed:      regexp.MustCompile(`^[^']*JSON path[^']*'$`),
-	Same:        "{old} IS ({new}) COLLATE BINARY",
-	KeyAliases:  []string{"rowid", "_rowid_", "oid"},
-	MaxParams:   32766,
-	MaxNumbered: 500,
-}
-
-var mysqlWrites = Writes{
-	// An overflow is an error under IGNORE and in every sql_mode, and its message quotes the expression.
-	Fail:   "~0 + LENGTH(CONCAT(%s, RAND()))",
-	Failed: regexp.MustCompile(`^[^']*\b1690\b[^']*'~0 \+ \w*length\(concat\('$`),
-	// Numbers and times have the character set binary. A FLOAT equals its own text only as text.
-	Same: "IF(CHARSET({old}) = 'binary', CAST({old} AS BINARY) <=> CAST({new} AS BINARY) OR {old} <=> ({new}), " +
-		"CAST(CONVERT({old} USING utf8mb4) AS BINARY) <=> CAST(CONVERT({new} USING utf8mb4) AS BINARY))",
-	AssignsInOrder: true,
-	CountsChanges:  true,
-	KeyAliases:     []string{"_rowid"},
-	LooseAccents:   true,
-	MaxParams:      65535,
 }
