@@ -169,7 +169,7 @@ func changeAccess(w writer) {
 		"s: INSERT OR FAIL INTO docs (c_uid) VALUES (9), (5) ON CONFLICT DO UPDATE SET c_owner = 2",
 		"psm: INSERT INTO docs (c_uid) VALUES (9), (5) ON CONFLICT (c_uid) DO UPDATE SET c_owner = excluded.c_owner")
 	w.each(w.failing(rowperm.ErrRefused, "perms.SetKey"), "s: UPDATE docs SET rowid = 9 WHERE c_uid = 1", "m: UPDATE docs SET _rowid = 9 WHERE c_uid = 1")
-	w.fails(w.raw("UPDATE docs SET c_group = 1 WHERE c_uid = 1"), rowperm.ErrRefused, "perms.Chgrp")
+	w.each(w.failing(rowperm.ErrRefused, "perms.Chgrp"), "psm: UPDATE docs SET c_group = 1 WHERE c_uid = 1", "pm: UPDATE docs SET c_group = DEFAULT WHERE c_uid = 1")
 
 	// Whichever value a volatile expression gives, the old one stays.
 	random := map[sqldb.Dialect]string{sqldb.Postgres: "round(random())", sqldb.SQLite: "abs(random() % 2)", sqldb.MySQL: "round(rand())"}[w.Dialect()]
@@ -198,12 +198,9 @@ func fields(w writer) {
 	w.each(w.failing(rowperm.ErrForbidden, "needs the action delete"),
 		"psm: UPDATE docs SET title = 'new', gone = 1",
 		"psm: UPDATE docs SET GONE = (SELECT count(*) FROM t_parent) WHERE c_uid = 5",
-		"pm: UPDATE docs SET gone = DEFAULT WHERE c_uid = 5",
 		"ps: UPDATE docs SET (n, gone) = (1, 1) WHERE c_uid = 5",
 		"ps: UPDATE docs SET (n, gone) = (SELECT 1, 1) WHERE c_uid > 1",
 		"m: UPDATE IGNORE docs SET n = NULL, gone = coalesce(n, 1) WHERE c_uid = 5",
-		"m: INSERT INTO docs (c_uid) VALUES (9), (5) ON DUPLICATE KEY UPDATE gone = DEFAULT",
-		"p: INSERT INTO docs (c_uid) VALUES (9), (5) ON CONFLICT (c_uid) DO UPDATE SET gone = DEFAULT",
 		"psm: INSERT INTO docs (c_uid, gone) VALUES (9, 1), (5, 1) ON CONFLICT (c_uid) DO UPDATE SET gone = excluded.gone")
 	text, args, err := query.Guard(w.user, sq.Update("docs").Set("gone", 1)).ToSql()
 	must.OK(w.T, err)
@@ -215,9 +212,14 @@ func fields(w writer) {
 	must.OK(w.T, savepoint.Rollback(w.Context()))
 
 	w.changesNothing(w.raw("UPDATE docs SET gone = ?", nil))
-	w.each(w.changesNothing, "psm: UPDATE docs SET gone = 1 WHERE c_uid IN (3, 4)", "pm: UPDATE docs SET gone = DEFAULT WHERE title <> 'e'")
+	w.each(w.changesNothing, "psm: UPDATE docs SET gone = 1 WHERE c_uid IN (3, 4)", "pm: UPDATE docs SET gone = DEFAULT",
+		"pm: INSERT INTO docs (c_uid) VALUES (4), (5) ON CONFLICT (c_uid) DO UPDATE SET gone = DEFAULT")
 	w.works(w.raw("UPDATE docs SET gone = ? WHERE c_uid < 5", 7))
 	w.stored("SELECT c_uid FROM docs WHERE gone = 7", "1", "2")
+
+	run(w.T, w.tx, "UPDATE docs SET gone = 7")
+	w.each(w.failing(rowperm.ErrForbidden, "needs the action delete"), "pm: UPDATE docs SET gone = DEFAULT",
+		"pm: INSERT INTO docs (c_uid) VALUES (9), (5) ON CONFLICT (c_uid) DO UPDATE SET gone = DEFAULT")
 }
 
 func strictMode(w writer) {

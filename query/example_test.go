@@ -60,7 +60,7 @@ func ExampleRaw() {
 	defer remove()
 
 	fmt.Println(query.Raw(user, "UPDATE notes SET title = ? WHERE id = 1 OR id = 3", "renamed").Exec(ctx))
-	fmt.Println(query.Raw(user, "UPDATE notes SET c_owner = 7").Exec(ctx))
+	fmt.Println(query.Raw(user, "UPDATE notes SET c_owner = 8").Exec(ctx))
 	// Output:
 	// 1 <nil>
 	// 0 rowperm: statement refused "c_owner": this column of notes decides access, so a plain write cannot change it; use perms.Chown

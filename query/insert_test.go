@@ -68,7 +68,6 @@ func (w *world) testInsertAccess(t *testing.T, user *perms.User, tx sqldb.Tx) {
 	} {
 		wantError(t, insertWith(user, column, value), rowperm.ErrForbidden, "t_parent")
 	}
-	wantError(t, insertWith(user, "c_owner", nil), rowperm.ErrForbidden, "c_owner")
 	wantError(t, insertWith(user, "c_owner", sq.Expr("1 + 1")), rowperm.ErrRefused, "literal or an argument")
 	wantError(t, query.Raw(user, "INSERT INTO t_parent (c_uid, c_owner) VALUES (11, 2), (12, 3)"), rowperm.ErrForbidden, "c_owner")
 	wantError(t, query.Raw(user, "INSERT INTO t_parent (c_uid, c_owner) SELECT 11, 2 UNION SELECT 12, 3"), rowperm.ErrForbidden, "c_owner")

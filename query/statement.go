@@ -71,7 +71,7 @@ func (s Statement) Checked() Statement {
 
 // TranslateError is for code that runs the text from [Statement.ToSql] itself. If
 // the driver's error says that a row failed one of the guard's tests, it returns
-// a [rowperm.ErrForbidden] or [rowperm.ErrRefused] that wraps it. It returns any
+// a [rowperm.ErrForbidden] or [rowperm.ErrRefused] in its place. It returns any
 // other error, and nil, as it is.
 func TranslateError(err error) error { return rewrite.Failure(err) }
 

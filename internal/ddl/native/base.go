@@ -75,7 +75,9 @@ func (s site) fingerprint() string {
       (SELECT value FROM %[1]s.rowperm_settings WHERE name = 'users'),
       (SELECT string_agg(concat_ws(' ', a.name, a.kind, a.status_mask, a.ban_sensitive), ',' ORDER BY a.name)
        FROM %[1]s.rowperm_actions a WHERE a.table_name = t.name AND (a.name IN ('read', 'write', 'delete')
-         OR a.name IN ('create', 'chmod', 'chgrp', 'chown') AND (a.status_mask <> 0 OR a.ban_sensitive <> 0))))`, s.Quote(s.home)))
+         OR a.name IN ('create', 'chmod', 'chgrp', 'chown') AND (a.status_mask <> 0 OR a.ban_sensitive <> 0)
+         OR a.name IN (SELECT f.value ->> 'write' FROM jsonb_each(CAST(t.definition AS jsonb) -> 'fields') f)
+           AND (a.name NOT IN ('chmod', 'chgrp', 'chown', 'share') OR a.status_mask <> 0 OR a.ban_sensitive <> 0))))`, s.Quote(s.home)))
 }
 
 // ruleToken stands for the row r of rowperm_rules in paths.

@@ -46,6 +46,9 @@ func (t *tableCompiler) compile(ctx context.Context, fingerprint string) error {
 		t.objects = append(t.objects, t.newPolicy(policy.action, t.table.SQL, "AS RESTRICTIVE "+fmt.Sprintf(policy.clause, condition)))
 	}
 	t.closeAccessColumns()
+	if err := t.checkFields(); err != nil {
+		return err
+	}
 	return t.checkNewRows()
 }
 

@@ -1,156 +1,241 @@
 package rewrite
 
 import (
+	"database/sql/driver"
+	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
 )
 
-// creator checks one run of an INSERT. A user may put in an access column what
-// the guard would have put there, or what they could change it to straight afterwards.
+// creator checks one run of an INSERT by the rules in package cond, and works out its stamp.
 type creator struct {
 	core.Access
-	table *catalog.Table
-	args  []any
+	*insert
+	dialect *dialect.Dialect
+	run     *run
+	stamp   stamp
 }
 
-func (c creator) forbidden(format string, args ...any) error {
+func (c *creator) forbidden(format string, args ...any) error {
 	return fault.New(rowperm.ErrForbidden, c.table.Name, format, args...)
 }
 
-func (c creator) check(in insert) error {
-	user, table := c.User, c.table
-	allowed, err := c.CanTable(table, catalog.Create)
-	switch {
-	case err != nil:
+func (c *creator) check() error {
+	allowed, err := c.CanTable(c.table, catalog.Create)
+	if err != nil {
 		return err
-	case !allowed:
-		return c.forbidden("an INSERT needs the table action create")
-	case !fits(table.Owner, user.ID()) && !in.gives(table.Owner.Name):
-		return c.forbidden("the user's ID cannot be stored in %s", table.Owner.Name)
-	case table.Tenant() && !fits(table.Org, user.Org()):
-		return c.forbidden("the organisation cannot be stored in %s", table.Org.Name)
-	case table.Tenant() && user.Org() == "" && (!user.IsRoot() || !in.gives(table.Org.Name)):
-		return c.forbidden("its rows belong to organisations, and the user was loaded for none")
 	}
-	for _, given := range in.given {
-		if err := c.checkColumn(given); err != nil {
+	// DEFAULT VALUES has one row and no tuple.
+	for row := 0; !allowed && row < max(1, len(c.rows.Tuples)); row++ {
+		if err := c.cannotCreate(row, failure{reason: newRow, name: c.table.Name}); err != nil {
+			return err
+		}
+	}
+	c.stamp.columns = make([]stampedColumn, len(c.columns))
+	for i, column := range c.columns {
+		if err := c.checkColumn(column, &c.stamp.columns[i]); err != nil {
+			return err
+		}
+	}
+	if c.stamp.mustExist == nil {
+		return nil
+	}
+	actions := []string{catalog.Read}
+	if updatesOnConflict(c.source.Write) {
+		actions = append(actions, catalog.Write)
+	}
+	for _, action := range actions {
+		d, err := c.Decide(c.table, action)
+		if err != nil {
+			return err
+		}
+		c.stamp.existing, c.run.decisions = append(c.stamp.existing, len(c.run.decisions)), append(c.run.decisions, d)
+	}
+	return nil
+}
+
+// cannotCreate returns the failure's error, unless the row is an upsert's and may turn out to exist.
+func (c *creator) cannotCreate(row int, why failure) error {
+	unknown := func(position int) bool { return !c.rows.Tuples[row].Values[position].Known() }
+	if len(c.identity) == 0 || slices.ContainsFunc(c.identity, unknown) {
+		return why.err()
+	}
+	if c.stamp.mustExist == nil {
+		c.stamp.mustExist = make([]failure, len(c.rows.Tuples))
+	}
+	if c.stamp.mustExist[row].reason == "" {
+		c.stamp.mustExist[row] = why
+	}
+	return nil
+}
+
+// usualText spells the value that a column usually gets. It is empty if there is none.
+func (c *creator) usualText(column newColumn) string {
+	switch column.Usual {
+	case cond.UsersID:
+		return c.User.ID()
+	case cond.UsersOrg:
+		return c.User.Org()
+	case cond.FixedNumber:
+		return strconv.FormatInt(column.Number, 10)
+	default:
+		return ""
+	}
+}
+
+func (c *creator) choice(column newColumn) (cond.Choice, error) {
+	if column.position == none {
+		return cond.Choice{Any: cond.False, OwnGroup: cond.False}, nil
+	}
+	return cond.Creator{
+		Root: cond.Const(c.User.IsRoot()), HasOrg: cond.Const(c.User.Org() != ""),
+		Decide: func(action string) (*cond.Decision, error) { return c.Decide(c.table, action) },
+		Has:    func(*cond.Value) cond.Expr { return cond.True },
+	}.Choice(c.table, column.Name)
+}
+
+func (c *creator) checkColumn(column newColumn, s *stampedColumn) error {
+	choice, err := c.choice(column)
+	if err != nil {
+		return err
+	}
+	usual, free := c.usualText(column), cond.Is(choice.Any, cond.True)
+	_, fits := column.Kind.Arg(usual)
+	takesDefault := func(t sqlscan.Tuple) bool { return t.Values[column.position].Kind == sqlscan.Default }
+	switch isOrg := column.Usual == cond.UsersOrg; {
+	case isOrg && usual == "" && (!free || slices.ContainsFunc(c.rows.Tuples, takesDefault)):
+		return c.forbidden("its rows belong to organisations, and the user was loaded for none")
+	case usual == "":
+		s.usual.nobody = column.NobodyForGuests && c.User.IsGuest()
+	case fits:
+		fixed := column.Usual == cond.FixedNumber
+		s.usual = c.constant(column.Kind, usual, !fixed)
+		// The table's defaults were chosen for its columns.
+		s.usual.mayNotFit = s.usual.mayNotFit && !fixed
+	case isOrg:
+		return c.forbidden("the organisation cannot be stored in %s", column.Name)
+	case !free || slices.ContainsFunc(c.rows.Tuples, takesDefault):
+		return c.forbidden("the user's ID cannot be stored in %s", column.Name)
+	}
+	if column.position == none || free {
+		return nil
+	}
+	s.chosen = make([]constant, len(c.rows.Tuples))
+	ownGroups := cond.Is(choice.OwnGroup, cond.True)
+	for row, tuple := range c.rows.Tuples {
+		switch value := tuple.Values[column.position]; {
+		case value.Known():
+			err = c.checkKnown(column, s, row, ownGroups)
+		case isComputed(value):
+			err = c.admitComputed(column, s, value, ownGroups)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func fits(column catalog.Column, id string) bool {
-	_, ok := column.Kind.Arg(id)
-	return ok || id == ""
+// checkKnown judges a literal or an argument in a column where the user may not put just anything.
+func (c *creator) checkKnown(column newColumn, s *stampedColumn, row int, ownGroups bool) error {
+	text, isID := c.textOf(c.rows.Tuples[row].Values[column.position])
+	n, err := strconv.ParseInt(text, 10, 64)
+	if err == nil && column.Usual == cond.FixedNumber {
+		text = strconv.FormatInt(n, 10)
+	}
+	isZero := isID && column.ZeroIsUnset && slices.Contains(column.Zeros(), text)
+	switch {
+	case isZero && s.usual.absent():
+		s.chosen[row].nobody = true
+	case isZero || text != "" && text == c.usualText(column):
+		s.chosen[row] = s.usual
+	case ownGroups && err == nil && c.User.InGroup(rowperm.Group(n)):
+		s.chosen[row] = c.constant(catalog.Int, text, true)
+	case column.Usual == cond.UsersOrg:
+		// In another organisation, the same key is another row.
+		return refusedValue(c.table, column).err()
+	default:
+		return c.cannotCreate(row, refusedValue(c.table, column))
+	}
+	return nil
 }
 
-func (c creator) checkColumn(given givenColumn) error {
-	if free, err := c.mayChooseAny(given.name); free || err != nil {
-		return err
+func refusedValue(table *catalog.Table, column newColumn) failure {
+	return failure{chosenValue, table.Name, column.Name}
+}
+
+// admitComputed lists the values that a computed one may turn out to be.
+func (c *creator) admitComputed(column newColumn, s *stampedColumn, value sqlscan.Value, ownGroups bool) error {
+	const unknown = "the guard cannot tell what goes into this column of %s; give a literal or an argument, or leave the column out%s"
+	switch {
+	case s.usual.absent() || s.usual.nobody:
+		return refused(column.Name, unknown, c.table.Name, "")
+	case value.Kind != sqlscan.Copied && !c.checked:
+		return refused(column.Name, unknown, c.table.Name, ". To have the value tested as the statement runs, use Statement.Checked")
+	case s.allowed != nil:
+		return nil
 	}
-	for _, value := range given.values {
-		if value.Kind == sqlscan.Default {
-			continue
-		}
-		if value.Kind == sqlscan.Computed {
-			return refused(given.name, "the guard cannot tell what goes into this column of %s; "+
-				"give a literal or an argument, or leave the column out", c.table.Name)
-		}
-		if !c.mayChoose(given.name, c.textOf(value)) {
-			return c.forbidden("the user may not put this value in %s; leave the column out", given.name)
+	s.allowed = []constant{s.usual}
+	if ownGroups {
+		for _, group := range c.User.Groups() {
+			s.allowed = append(s.allowed, c.constant(catalog.Int, strconv.FormatInt(int64(group), 10), false))
 		}
 	}
 	return nil
 }
 
-// textOf spells a literal or an argument. It is empty for NULL, and for anything that is not an ID or a number.
-func (c creator) textOf(value sqlscan.Value) string {
+// textOf spells a literal or an argument, and NULL as "". It reports false for what is not an ID or a number.
+func (c *creator) textOf(value sqlscan.Value) (string, bool) {
 	switch value.Kind {
 	case sqlscan.Argument:
-		text, _ := catalog.IDText(c.args[value.Arg])
-		return text
+		text, err := catalog.IDText(c.run.args[value.Arg])
+		return text, err == nil || isNull(c.run.args[value.Arg])
 	case sqlscan.Integer:
-		text, _ := catalog.Int.Canonical(value.Literal)
-		return text
+		text, err := catalog.Int.Canonical(value.Literal)
+		return text, err == nil
 	default:
-		return value.Literal
+		return value.Literal, true
 	}
 }
 
-func (c creator) mayChooseAny(column string) (bool, error) {
-	user, table := c.User, c.table
-	switch {
-	case column == table.Org.Name:
-		return user.IsRoot() && user.Org() == "", nil
-	case user.IsRoot():
-		return true, nil
-	case column == table.Owner.Name:
-		return c.holds(catalog.Chown, false)
-	case column == table.Group:
-		return c.holds(catalog.Chgrp, false)
-	case column == table.Mode:
-		return c.holds(catalog.Chmod, true)
+func isNull(arg any) bool {
+	if v := reflect.ValueOf(arg); arg == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+		return true
 	}
-	return false, nil
-}
-
-func (c creator) mayChoose(column, text string) bool {
-	user, table := c.User, c.table
-	n, err := strconv.ParseInt(text, 10, 64)
-	switch {
-	case text == "":
+	valuer, ok := arg.(driver.Valuer)
+	if !ok {
 		return false
-	case column == table.Owner.Name:
-		return text == user.ID()
-	case column == table.Org.Name:
-		return text == user.Org()
-	case err != nil:
-		return false
-	case column == table.Group:
-		ownerMay, _ := c.holds(catalog.Chgrp, true)
-		return rowperm.Group(n) == table.Defaults.Group || ownerMay && user.InGroup(rowperm.Group(n))
-	case column == table.Mode:
-		return n == int64(table.Defaults.Mode)
-	case column == table.Status:
-		return n == int64(table.Defaults.Status)
 	}
-	return column == table.Users.Memberships && n == 0
+	value, err := valuer.Value()
+	return value == nil && err == nil
 }
 
-// holds reports whether the user is sure to be allowed an action on a new row,
-// counting what its owner may do only if asOwner is set.
-func (c creator) holds(action string, asOwner bool) (bool, error) {
-	d, err := c.Decide(c.table, action)
-	if err != nil {
-		return false, err
+// constant returns canonical text as a value to write. It is bound if it differs
+// between runs, unless one parameter for each row could pass the database's limit.
+func (c *creator) constant(kind catalog.Kind, text string, varies bool) (v constant) {
+	arg, _ := kind.Arg(text)
+	n, isInt := arg.(int64)
+	// Every integer column holds these.
+	const narrowest = 127
+	small := isInt && 0 <= n && n <= narrowest
+	v.mayNotFit = c.dialect.Holds[kind] != "" && (c.dialect.Truncates && !small || strings.HasSuffix(text, " "))
+	switch {
+	case varies && !c.crowded:
+		c.run.args = append(c.run.args, arg)
+		v.arg = len(c.run.args)
+	case isInt:
+		v.sql = text
+	default:
+		v.sql = dialect.Fill(c.dialect.Casts[kind], c.dialect.Literal(text))
 	}
-	// A new row has no object grants.
-	denied := slices.ContainsFunc(d.Denies, func(t cond.Term) bool { return t.Reason != cond.RowGrant })
-	allowed := slices.ContainsFunc(d.Allows, func(t cond.Term) bool {
-		return cond.Is(t.Expr, cond.True) || asOwner && t.Reason == cond.Ownership
-	})
-	gated := d.Action.Statuses != 0 && d.Action.Statuses&c.table.Defaults.Status == 0
-	return allowed && !denied && !gated, nil
-}
-
-// newStamp adds the user's ID and organisation to the arguments, if they have them.
-func newStamp(user *core.User, table *catalog.Table, args []any) (stamp, []any) {
-	add := func(column catalog.Column, id string) int {
-		arg, ok := column.Kind.Arg(id)
-		if !ok || id == "" {
-			return none
-		}
-		args = append(args, arg)
-		return len(args) - 1
-	}
-	s := stamp{owner: add(table.Owner, user.ID()), org: add(table.Org, user.Org())}
-	return s, args
+	return v
 }

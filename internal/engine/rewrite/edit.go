@@ -17,6 +17,7 @@ const (
 	endOfSource rank = iota
 	endOfExpression
 	addition
+	endOfQuery
 	startOfExpression
 	wholeExpression
 	startOfSource

@@ -8,7 +8,6 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // Some things can be judged only as a statement runs. The guard then writes a test
@@ -28,6 +27,10 @@ const (
 	lostRow      reason = "lost"
 	touchedRow   reason = "touched"
 	skippedRow   reason = "skipped"
+	newRow       reason = "new"
+	chosenValue  reason = "chosen"
+	narrowColumn reason = "narrow"
+	publicTable  reason = "public"
 )
 
 // verdicts holds the error for each reason. The label's detail goes in place of %s.
@@ -35,14 +38,18 @@ var verdicts = map[reason]struct {
 	kind error
 	text string
 }{
-	closedColumn: {rowperm.ErrRefused, "this column decides access, so a plain write cannot change it; %s"},
+	closedColumn: {rowperm.ErrRefused, "this column of {table} decides access, so a plain write cannot change it; %s"},
 	guardedField: {rowperm.ErrForbidden, "changing this column needs the action %s on the row"},
 	readOnlyRow:  {rowperm.ErrForbidden, "the statement matches a row that the user may read but not %s"},
 	lostRow: {rowperm.ErrForbidden, "the upsert met a row that the user may not change, " +
 		"so its RETURNING would not match its rows; leave that row out, or send the rows one by one"},
 	touchedRow: {rowperm.ErrForbidden, "the upsert met a row that the user may not change, " +
 		"and could not leave it exactly as it is; leave that row out, or send the rows one by one"},
-	skippedRow: {rowperm.ErrForbidden, "the upsert met a row that the user may not change"},
+	skippedRow:   {rowperm.ErrForbidden, "the upsert met a row that the user may not change"},
+	newRow:       {rowperm.ErrForbidden, "an INSERT needs the table action create"},
+	chosenValue:  {rowperm.ErrForbidden, "the user may not put this value in %s; leave the column out"},
+	narrowColumn: {rowperm.ErrForbidden, "the column would not hold the new row's value exactly; widen it"},
+	publicTable:  {rowperm.ErrForbidden, "only root may write to a public table; protect it, to say who else may"},
 }
 
 // failure is what a row that fails a test ends the statement with.
@@ -55,9 +62,13 @@ func columnFailure(r reason, table *catalog.Table, column, detail string) failur
 	return failure{r, table.Name + "." + column, detail}
 }
 
-func (f failure) err(cause error) error {
-	verdict := verdicts[f.reason]
-	return &rowperm.Error{Kind: verdict.kind, Name: f.name, Detail: strings.Replace(verdict.text, "%s", f.detail, 1), Cause: cause}
+func (f failure) err() error {
+	verdict, name, table := verdicts[f.reason], f.name, "the table"
+	if dot := strings.LastIndexByte(name, '.'); f.reason == closedColumn && dot >= 0 {
+		table, name = name[:dot], name[dot+1:]
+	}
+	detail := strings.NewReplacer("%s", f.detail, "{table}", table).Replace(verdict.text)
+	return &rowperm.Error{Kind: verdict.kind, Name: name, Detail: detail}
 }
 
 // label spells the failure in characters that no database escapes, and briefly: MySQL cuts long messages.
@@ -90,26 +101,23 @@ func MayFail(sql string) bool { return strings.Contains(sql, labelStart) }
 // Failure returns the rowperm error for a driver's error that reports a failed
 // test. It returns any other error, and nil, as it is.
 func Failure(err error) error {
-	if f, cause := failureIn(err); cause != nil {
-		return f.err(cause)
+	if f := failureIn(err); f.reason != "" {
+		return f.err()
 	}
 	return err
 }
 
 // Skipped reports whether a driver's error only says that an upsert of one row met
 // a row that it may not change. Nothing was changed, and the caller should report that as success.
-func Skipped(err error) bool {
-	f, _ := failureIn(err)
-	return f.reason == skippedRow
-}
+func Skipped(err error) bool { return failureIn(err).reason == skippedRow }
 
-// failureIn returns the failure that an error reports, with the error, or nil if it is of another kind or already translated.
-func failureIn(err error) (failure, error) {
+// failureIn returns the failure that an error reports. It has no reason if the error is of another kind or already translated.
+func failureIn(err error) failure {
 	if err == nil {
-		return failure{}, nil
+		return failure{}
 	}
 	if known := (*rowperm.Error)(nil); errors.As(err, &known) && !errors.Is(known.Kind, rowperm.ErrDatabase) {
-		return failure{}, nil
+		return failure{}
 	}
 	innermost := err
 	for next := err; next != nil; next = causeOf(next) {
@@ -119,18 +127,17 @@ func failureIn(err error) (failure, error) {
 	const labelParts = 4
 	parts := strings.SplitN(label, "/", labelParts)
 	if _, known := verdicts[reason(parts[0])]; !known || len(parts) < labelParts {
-		return failure{}, nil
+		return failure{}
 	}
-	for _, name := range []sqldb.Dialect{sqldb.Postgres, sqldb.SQLite, sqldb.MySQL} {
-		// Only MySQL skips by failing, and only there can no value be made to raise the same error.
-		if d, _ := dialect.For(name); d.Failed.MatchString(before) && (reason(parts[0]) != skippedRow || d.AssignsInOrder) {
+	for name := range syntaxes {
+		if d, _ := dialect.For(name); d.Failed.MatchString(before) && (reason(parts[0]) != skippedRow || d.SkipsByFailing) {
 			f := failure{reason: reason(parts[0])}
 			f.name, _ = url.QueryUnescape(parts[1])
 			f.detail, _ = url.QueryUnescape(parts[2])
-			return f, err
+			return f
 		}
 	}
-	return failure{}, nil
+	return failure{}
 }
 
 func causeOf(err error) error {

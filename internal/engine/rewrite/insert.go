@@ -2,153 +2,124 @@ package rewrite
 
 import (
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
 )
 
 // insert is an INSERT into a protected table.
 type insert struct {
-	table *catalog.Table
-	rows  *sqlscan.Rows
-	// given holds the values that the statement itself puts in access columns.
-	given []givenColumn
+	source  *sqlscan.Source
+	table   *catalog.Table
+	rows    *sqlscan.Rows
+	columns []newColumn
+	// identity holds the positions of the columns by which a row of an upsert is sure to meet
+	// an existing row with the same values. It is empty if there are none.
+	identity []int
+	// checked says that the caller translates the errors of tests made as the statement runs.
+	checked bool
+	// crowded says that the statement has too many parameters for the guard to add some to each row.
+	crowded bool
+	// reused holds the arguments that have several placeholders.
+	reused map[int]bool
 }
 
-type givenColumn struct {
-	name   string
-	values []sqlscan.Value
+type newColumn struct {
+	cond.NewColumn
+	// position is the column's place in the statement's list, or none.
+	position int
 }
 
-// stamp says which arguments hold a new row's owner and organisation.
-type stamp struct{ owner, org int }
-
-// none is the index in a stamp of something that the user does not have.
+// none is the index of something that is not there.
 const none = -1
 
-func (p *plan) addInsert(rows *sqlscan.Rows, table *catalog.Table) error {
+func (p *plan) addInsert(source *sqlscan.Source, table *catalog.Table) error {
+	rows := source.Write.Rows
 	if rows.Form == sqlscan.Unlisted {
 		return refused(table.Name, "an INSERT must list its columns, so that the guard can add the owner")
 	}
-	in := insert{table: table, rows: rows}
+	const addedToRow, forConditions = 8, 2000
+	in := &insert{
+		source: source, table: table, rows: rows, checked: p.options.Checked,
+		crowded: len(p.stmt.Params)+addedToRow*len(rows.Tuples) > p.dialect.MaxParams-forConditions,
+	}
+	in.reused = reusedArgs(p.stmt.Params)
+	for _, column := range cond.NewColumns(table) {
+		in.columns = append(in.columns, newColumn{column, none})
+	}
+	regular := !slices.ContainsFunc(rows.Tuples, func(t sqlscan.Tuple) bool { return t.Starred || len(t.Values) != len(rows.Columns) })
 	for position, written := range rows.Columns {
 		column := p.accessColumn(table, written)
-		if column == "" || !slices.Contains(stampedColumns(table), column) {
-			continue
-		}
-		if !p.isColumn(written, column) || in.gives(column) {
+		switch i := slices.IndexFunc(in.columns, func(c newColumn) bool { return c.Name == column }); {
+		case i < 0:
+		case !p.isColumn(written, column) || in.columns[i].position != none:
 			return refused(written, "name the column %s once, and exactly so", column)
+		case !regular:
+			return refused(column, "it is not clear which value goes into this column; write one value for each column, without *")
+		default:
+			in.columns[i].position = position
 		}
-		given := givenColumn{name: column}
-		for _, tuple := range rows.Tuples {
-			if tuple.Starred || len(tuple.Values) != len(rows.Columns) {
-				return refused(column, "it is not clear which value goes into this column; write one value for each column, without *")
+	}
+	if regular {
+		in.identity = p.identityOf(in)
+	}
+	// Each of several columns is looked up by all of them.
+	for _, tuple := range rows.Tuples {
+		for _, position := range in.identity {
+			if value := tuple.Values[position]; len(in.identity) > 1 && value.Kind == sqlscan.Argument {
+				p.comparedArgs = append(p.comparedArgs, value.Arg)
 			}
-			given.values = append(given.values, tuple.Values[position])
 		}
-		in.given = append(in.given, given)
 	}
 	p.inserts = append(p.inserts, in)
 	return nil
 }
 
-// stampedColumns lists the access columns other than keys, which an INSERT may choose freely.
-func stampedColumns(table *catalog.Table) []string {
-	columns := []string{table.Owner.Name, table.Org.Name, table.Group, table.Mode, table.Status}
-	if table.Users != nil {
-		columns = append(append(columns, table.Users.Memberships), table.Users.Attributes...)
+// identityOf returns the positions of the columns that ON CONFLICT names, or else of the key.
+func (p *plan) identityOf(in *insert) []int {
+	write, table := in.source.Write, in.table
+	// Another write in the same statement could delete the row after it was found.
+	if !write.Yields || in.rows.Selected || len(p.stmt.Writes) > 1 || updatesOnConflict(write) && !in.checked {
+		return nil
 	}
-	return slices.DeleteFunc(columns, func(name string) bool { return name == "" })
-}
-
-func (in insert) gives(column string) bool {
-	return slices.ContainsFunc(in.given, func(g givenColumn) bool { return g.name == column })
-}
-
-// supplied is a value that the guard puts in a new row.
-type supplied struct {
-	column string
-	write  func()
-}
-
-func (pl placer) suppliedValues(table *catalog.Table, s stamp) (values []supplied) {
-	argument := func(column catalog.Column, index int) {
-		if index == none {
-			return
-		}
-		before, after, _ := strings.Cut(dialect.Fill(pl.dialect.Casts[column.Kind], "%s"), "%s")
-		values = append(values, supplied{column.Name, func() { pl.Text(before); pl.Arg(index); pl.Text(after) }})
+	position := func(column string) int { return p.positionOf(in.rows, column) }
+	// An earlier row of the statement could assign the found row another value.
+	mayChange := func(column string) bool {
+		return len(in.rows.Tuples) > 1 && slices.ContainsFunc(write.Assignments, func(a sqlscan.Assignment) bool { return p.mayBeColumn(a.Column.Name, column) })
 	}
-	literal := func(column string, n int64) {
-		if column != "" && !slices.ContainsFunc(values, func(v supplied) bool { return v.column == column }) {
-			values = append(values, supplied{column, pl.words(strconv.FormatInt(n, 10))})
-		}
-	}
-	argument(table.Owner, s.owner)
-	argument(table.Org, s.org)
-	if defaults := table.Defaults; !defaults.InColumns {
-		literal(table.Group, int64(defaults.Group))
-		literal(table.Mode, int64(defaults.Mode))
-		literal(table.Status, int64(defaults.Status))
-	}
-	if table.Users != nil {
-		literal(table.Users.Memberships, 0)
-	}
-	return values
-}
-
-// stampRows adds the guard's values to each new row, and puts them in place of any DEFAULT.
-func (pl placer) stampRows(in insert, s stamp) {
-	values := pl.suppliedValues(in.table, s)
-	for _, given := range in.given {
-		i := slices.IndexFunc(values, func(v supplied) bool { return v.column == given.name })
-		if i < 0 {
+	var positions []int
+	for _, column := range write.ConflictColumns {
+		if p.isColumn(column, table.Org.Name) {
 			continue
 		}
-		for _, value := range given.values {
-			if value.Kind == sqlscan.Default {
-				pl.replace(value.Span, values[i].write)
-			}
+		if position(column) == none || mayChange(column) {
+			positions = nil
+			break
 		}
-		values = slices.Delete(values, i, i+1)
+		positions = append(positions, position(column))
 	}
-	if len(values) > 0 {
-		pl.addColumns(in.rows, values)
+	if key := position(table.Key.Name); positions == nil && key != none && table.StrictKey {
+		return []int{key}
 	}
+	return positions
 }
 
-func (pl placer) addColumns(rows *sqlscan.Rows, values []supplied) {
-	list := func(continued bool, item func(supplied)) func() {
-		return func() {
-			for i, v := range values {
-				if continued || i > 0 {
-					pl.Text(", ")
-				}
-				item(v)
-			}
-		}
-	}
-	name := func(v supplied) { pl.Text(pl.dialect.Quote(v.column)) }
-	value := func(v supplied) { v.write() }
+// updatesOnConflict reports whether an INSERT may change a row that it meets.
+func updatesOnConflict(write *sqlscan.Write) bool {
+	return len(write.Assignments) > 0 && !doesNothing(write)
+}
 
-	switch rows.Form {
-	case sqlscan.Assigned:
-		pl.insert(rows.End.End, addition, list(true, func(v supplied) { name(v); pl.Text(" = "); value(v) }))
-	case sqlscan.Defaults:
-		pl.replace(rows.End, func() {
-			pl.Text("(")
-			list(false, name)()
-			pl.Text(") VALUES (")
-			list(false, value)()
-			pl.Text(")")
-		})
-	default:
-		pl.insert(rows.End.End, addition, list(len(rows.Columns) > 0, name))
-		for _, tuple := range rows.Tuples {
-			pl.insert(tuple.End, addition, list(len(rows.Columns) > 0, value))
-		}
+func (p *plan) positionOf(rows *sqlscan.Rows, column string) int {
+	return slices.IndexFunc(rows.Columns, func(written string) bool { return p.isColumn(written, column) })
+}
+
+func isComputed(v sqlscan.Value) bool { return v.Kind == sqlscan.Computed || v.Kind == sqlscan.Copied }
+
+func reusedArgs(params []sqlscan.Param) map[int]bool {
+	reused := make(map[int]bool, len(params))
+	for _, param := range params {
+		_, reused[param.Arg] = reused[param.Arg]
 	}
+	return reused
 }

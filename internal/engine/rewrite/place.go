@@ -27,6 +27,9 @@ func (p *plan) template(r run) (*render.Template, error) {
 		plan: p, editor: newEditor(p.newWriter(), p.stmt), decisions: r.decisions,
 		clauses: map[*sqlscan.Clause][]func(){}, filters: map[*sqlscan.Clause][]func(){}, wrapped: map[*catalog.Table]bool{},
 	}
+	if r.insertsNothing {
+		pl.insertNothing(p.public)
+	}
 	for i, in := range p.inserts {
 		pl.stampRows(in, r.stamps[i])
 	}

@@ -20,14 +20,14 @@ type plan struct {
 	// needs lists each table and action once. A user's decisions are in this order.
 	needs   []need
 	guards  []guard
-	inserts []insert
+	inserts []*insert
 	flags   []flag
 	// comparedArgs lists the arguments that are tested in one place and stored in another.
 	comparedArgs []int
 	// prefixes holds the "schema." of each schema.table.column, by table.
 	prefixes map[*catalog.Table][]sqlscan.Span
-	// publicTarget is a public table that the statement changes, if any.
-	publicTarget *catalog.Table
+	// public is the statement's write to a public table, if any.
+	public *publicWrite
 }
 
 type need struct {
@@ -97,7 +97,7 @@ func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {
 	write := source.Write
 	if table.Public {
 		if write != nil {
-			p.publicTarget = table
+			p.public = p.newPublicWrite(source, table)
 		}
 		return nil
 	}
@@ -109,7 +109,7 @@ func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {
 		}
 	}
 	if write != nil && write.Verb == sqlscan.Insert {
-		if err := p.addInsert(write.Rows, table); err != nil {
+		if err := p.addInsert(source, table); err != nil {
 			return err
 		}
 		if len(write.Assignments) == 0 {

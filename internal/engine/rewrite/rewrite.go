@@ -16,7 +16,6 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/cond"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -70,10 +69,6 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 	if err != nil {
 		return "", nil, err
 	}
-	if p.publicTarget != nil && !user.IsRoot() {
-		return "", nil, fault.New(rowperm.ErrForbidden, p.publicTarget.Name,
-			"only root may write to a public table; protect it, to say who else may")
-	}
 	args, err := positional(p.stmt, request.Args)
 	if err != nil {
 		return "", nil, err
@@ -97,11 +92,19 @@ type run struct {
 	args      []any
 	decisions []*cond.Decision
 	stamps    []stamp
+	// insertsNothing says that the statement's write to a public table may only name rows that exist.
+	insertsNothing bool
 	// shape spells out what the SQL depends on, apart from the decisions.
 	shape string
 }
 
 func (p *plan) start(access core.Access, args []any) (r run, err error) {
+	if p.public != nil && !access.User.IsRoot() {
+		if p.public.identity == nil {
+			return r, p.public.forbidden().err()
+		}
+		r.insertsNothing, r.shape = true, "public"
+	}
 	if r.args, err = settled(args, p.comparedArgs); err != nil {
 		return r, err
 	}
@@ -111,14 +114,15 @@ func (p *plan) start(access core.Access, args []any) (r run, err error) {
 			return r, err
 		}
 	}
+	var shape []byte
 	for _, in := range p.inserts {
-		if err := (creator{access, in.table, r.args}).check(in); err != nil {
+		c := creator{Access: access, insert: in, dialect: p.dialect, run: &r}
+		if err := c.check(); err != nil {
 			return r, err
 		}
-		var s stamp
-		s, r.args = newStamp(access.User, in.table, r.args)
-		r.stamps, r.shape = append(r.stamps, s), r.shape+strconv.Itoa(s.owner)+" "+strconv.Itoa(s.org)+" "
+		r.stamps, shape = append(r.stamps, c.stamp), c.stamp.describe(shape)
 	}
+	r.shape += string(shape)
 	return r, nil
 }
 

@@ -3,7 +3,6 @@ package rewrite
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
@@ -49,7 +48,7 @@ func (p *plan) newTarget(source *sqlscan.Source, table *catalog.Table) (*target,
 		}
 		t.assignments = append(t.assignments, a)
 	}
-	if t.strict || write.Returning && len(write.Assignments) > 0 {
+	if t.strict || len(write.Targets) > 1 || write.Returning && len(write.Assignments) > 0 {
 		t.read = p.need(table, catalog.Read)
 	}
 	return t, nil
@@ -65,7 +64,7 @@ func (p *plan) newAssignment(written sqlscan.Assignment, table *catalog.Table) (
 		a.closed, a.failure = true, columnFailure(closedColumn, table, column, wayToChange(table, column))
 		const closed = "this column of %s decides access, so a plain write cannot change it; %s%s"
 		switch {
-		case !a.comparable():
+		case a.Value.Kind == sqlscan.Absent:
 			return a, refused(column, closed, table.Name, a.failure.detail, "")
 		case !p.options.Checked:
 			return a, refused(column, closed, table.Name, a.failure.detail, ". To write back the value that it has, use Statement.Checked")
@@ -128,14 +127,16 @@ func (pl placer) newValues(g guard) (values []func(), tests []rowTest) {
 	values = make([]func(), len(g.target.assignments))
 	for i, a := range g.target.assignments {
 		old, value := pl.oldValue(a), pl.expression(a.Value.Span)
-		same, allowed := pl.pattern(pl.dialect.Same, old, value), pl.test(g.only(a.field))
+		same, allowed := pl.same(g, a), pl.test(g.only(a.field))
 		switch {
+		case a.Unchanged && g.source.Write.OnDuplicateKey:
+			values[i] = old
 		case a.closed:
 			values[i] = pl.require(same, old, a.failure)
 		case a.field == none || pl.passesAll(g.only(a.field)):
 		case a.comparable() && !pl.seesEarlierChange(g.only(a.field), i):
 			values[i] = pl.sql("CASE WHEN %s THEN %s WHEN %s THEN %s WHEN %s THEN %s END", allowed, value, same, old, pl.fail(a.failure), old)
-		case a.comparable() && (a.Value.Kind != sqlscan.Computed || a.Inserted):
+		case a.Value.Kind != sqlscan.Absent && (a.Value.Kind != sqlscan.Computed || a.Inserted):
 			tests = append(tests, rowTest{pl.sql("(%s OR %s)", allowed, same), a.failure})
 		case !a.Unchanged:
 			tests = append(tests, rowTest{allowed, a.failure})
@@ -148,16 +149,22 @@ func (pl placer) oldValue(a assignment) func() {
 	return pl.words(a.Target.Qualifier, ".", pl.dialect.Quote(a.Column.Name))
 }
 
-// pattern returns a function that writes one of the dialect's patterns about a column's old and new values.
-func (pl placer) pattern(pattern string, old, value func()) func() {
-	return func() {
-		for i, around := range strings.Split(pattern, "{new}") {
-			if i > 0 {
-				value()
-			}
-			pl.sql(strings.ReplaceAll(around, "{old}", "%s"), slices.Repeat([]func(){old}, strings.Count(around, "{old}"))...)()
-		}
+// compare returns a function that writes one of the dialect's patterns about a column's old and new values.
+func (pl placer) compare(pattern string, a assignment) func() {
+	return pl.pattern(pattern, map[string]func(){"old": pl.oldValue(a), "new": pl.expression(a.Value.Span)})
+}
+
+// same returns a function that writes whether an assignment leaves its column as it is.
+func (pl placer) same(g guard, a assignment) func() {
+	if a.Value.Kind == sqlscan.Default {
+		parts := pl.about(g.source, g.table, a.Column.Name)
+		parts["old"] = pl.oldValue(a)
+		return pl.pattern(pl.dialect.StaysNull, parts)
 	}
+	if a.closed || a.Inserted || pl.dialect.Keeps == "" {
+		return pl.compare(pl.dialect.Same, a)
+	}
+	return pl.compare("("+pl.dialect.Same+" AND "+pl.dialect.Keeps+")", a)
 }
 
 // seesEarlierChange reports whether a guard's condition, in the assignment with this
@@ -175,8 +182,18 @@ func (pl placer) readOnly(g guard) failure {
 // placeInWhere guards an UPDATE or a DELETE.
 func (pl placer) placeInWhere(g guard, tests []rowTest) error {
 	source, allowed := g.source, pl.test(g)
+	where, missing := source.Block.Where, pl.words(source.Qualifier, ".", pl.dialect.Quote(g.table.Key.Name), " IS NULL")
+	// A target on the nullable side of a join must not look missing to the statement's other targets.
+	outer := source.Clause != where && len(source.Write.Targets) > 1
 	switch {
 	case pl.passesAll(g):
+	case outer:
+		pl.filter(source.Clause, pl.sql("%s AND (NOT (%s) OR %s)", pl.test(g.only(g.target.read)), missing, allowed))
+		if g.target.strict {
+			tests = slices.Insert(tests, 0, rowTest{allowed, pl.readOnly(g)})
+		} else {
+			pl.filter(where, pl.sql("(%s OR %s)", missing, allowed))
+		}
 	case g.target.strict:
 		pl.filter(source.Clause, pl.sql("(%s OR %s)", allowed, pl.test(g.only(g.target.read))))
 		tests = slices.Insert(tests, 0, rowTest{allowed, pl.readOnly(g)})
@@ -184,7 +201,11 @@ func (pl placer) placeInWhere(g guard, tests []rowTest) error {
 		pl.filter(source.Clause, allowed)
 	}
 	for _, test := range tests {
-		pl.addTo(source.Block.Where, pl.sql("CASE WHEN %s THEN TRUE WHEN %s THEN %s ELSE FALSE END", test.passes, pl.matched(g), pl.fail(test.failure)))
+		otherwise := pl.words("FALSE")
+		if outer && g.table.StrictKey {
+			otherwise = missing
+		}
+		pl.addTo(where, pl.sql("CASE WHEN %s THEN TRUE WHEN %s THEN %s ELSE %s END", test.passes, pl.matched(g), pl.fail(test.failure), otherwise))
 	}
 	return nil
 }

@@ -200,6 +200,10 @@ type Write struct {
 	Conflicts []*Clause
 	// OnDuplicateKey marks MySQL's upsert, which has no WHERE.
 	OnDuplicateKey bool
+	// Yields says that an INSERT skips or updates a row whose key exists, and does not fail.
+	Yields bool
+	// ConflictColumns are those that the first ON CONFLICT names, if it names plain columns and no WHERE.
+	ConflictColumns []Name
 }
 
 // Assignment is one column of a SET list.
@@ -238,6 +242,9 @@ type Rows struct {
 	Tuples []Tuple
 	// Selected says that the rows are not simply those of one VALUES.
 	Selected bool
+	// Query spans the VALUES or SELECT. Trimmed says that it may drop a row after computing its values.
+	Query   Span
+	Trimmed bool
 }
 
 // Tuple is a row of VALUES or a select list.
@@ -260,6 +267,9 @@ const (
 	String
 	Argument
 	Default
+	// Null and Copied, which is a plain column, are told from Computed only in an INSERT's rows.
+	Null
+	Copied
 )
 
 // Value is an expression.
@@ -270,4 +280,9 @@ type Value struct {
 	Literal string
 	// Arg is an Argument's index.
 	Arg int
+}
+
+// Known reports whether the value can be read without running the statement.
+func (v Value) Known() bool {
+	return v.Kind == Integer || v.Kind == String || v.Kind == Argument || v.Kind == Null
 }

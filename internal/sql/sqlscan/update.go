@@ -7,11 +7,13 @@ func (p *parser) newWrite(verb Verb, outermost bool) *Write {
 	write := &Write{Verb: verb, Outermost: outermost}
 	p.stmt.Writes = append(p.stmt.Writes, write)
 	for p.syntax == MySQL && p.acceptAny("low_priority", "high_priority", "quick", "ignore") {
+		write.Yields = write.Yields || p.tokens[p.at-1].key == "ignore"
 	}
 	if p.syntax == SQLite && verb != Delete && p.accept("or") {
 		if p.is("replace") {
 			p.refuse("OR REPLACE deletes rows that the user may not delete; use ON CONFLICT ... DO UPDATE")
 		}
+		write.Yields = p.is("ignore")
 		if !p.acceptAny("abort", "fail", "ignore", "rollback") {
 			p.refuse("expected a conflict resolution")
 		}
@@ -166,6 +168,11 @@ func (p *parser) assignedValues() []Value {
 
 // repeatsColumn reports whether the value just parsed is the assigned column itself.
 func (p *parser) repeatsColumn(assigned Column, first int) bool {
+	// MySQL takes "c" for a string, unless the session is one in which it may stand on the left too.
+	value := p.tokens[first]
+	if p.syntax == MySQL && (bareCalls[value.key] || p.text[value.Start] == '"' && p.text[assigned.Start] != '"') {
+		return false
+	}
 	same, ok := p.column(first, p.at)
 	return ok && same.Of == assigned.Of && same.Name == assigned.Name
 }
