@@ -47,7 +47,7 @@ func (pl placer) placeOnConflict(g guard, tests []rowTest) {
 //
 // The one sure way to leave a row alone is to fail there. For an upsert of one row
 // that is the same as skipping it, and the runner reports it so. Otherwise each column
-// is assigned the value that it has.
+// is assigned the value that it has, and the statement fails where that would leave a trace.
 func (pl placer) placeOnDuplicateKey(g guard) error {
 	write, allowed, readable := g.source.Write, pl.test(g), pl.test(g.only(g.target.read))
 	values, tests := pl.newValues(g)
@@ -66,22 +66,22 @@ func (pl placer) placeOnDuplicateKey(g guard) error {
 		if g.target.strict {
 			failWhen(readable, pl.readOnly(g))
 		}
-		switch skips := insertsOneRow(write) && pl.options.Checked && !pl.options.OwnDriver; {
+		skips := insertsOneRow(write) && pl.options.Checked && !pl.options.OwnDriver
+		stop := failure{reason: lostRow, name: g.table.Name}
+		if skips {
+			stop.reason = skippedRow
+		}
+		switch {
 		case write.Returning && doesNothing(write):
-			when(readable)
-			fallthrough
-		case skips || write.Returning:
-			f := failure{reason: lostRow, name: g.table.Name}
-			if skips {
-				f.reason = skippedRow
-			}
-			when(pl.fail(f))
-		default:
+			when(pl.sql("%s AND %s", readable, pl.leavesNoTrace(g)))
+		case !skips && !write.Returning:
 			if err := pl.keepValues(g, values); err != nil {
 				return err
 			}
-			when(pl.words("TRUE"))
+			when(pl.leavesNoTrace(g))
+			stop.reason = touchedRow
 		}
+		when(pl.fail(stop))
 	}
 	for i, value := range values {
 		if value != nil {
@@ -98,13 +98,13 @@ func (pl placer) placeOnDuplicateKey(g guard) error {
 func (pl placer) keepValues(g guard, values []func()) error {
 	for i, a := range g.target.assignments {
 		if pl.seesEarlierChange(g, i) && !a.Unchanged {
-			return refused(g.table.Name, "a rule on the table reads a column that ON DUPLICATE KEY UPDATE assigns before %s; assign that column last", a.Column.Name)
+			return refused(g.table.Name, "a rule on the table reads a column that comes before %s, so ON DUPLICATE KEY UPDATE must assign it last", a.Column.Name)
 		}
 		old, value := pl.oldValue(a), values[i]
 		switch {
 		case a.Unchanged:
 			continue
-		case a.Value.Kind == sqlscan.Default:
+		case value == nil && a.Value.Kind == sqlscan.Default:
 			value = pl.sql("DEFAULT(%s)", old)
 		case value == nil:
 			value = pl.expression(a.Value.Span)
@@ -112,4 +112,15 @@ func (pl placer) keepValues(g guard, values []func()) error {
 		values[i] = pl.sql("IF(%s, %s, %s)", pl.test(g), value, old)
 	}
 	return nil
+}
+
+// leavesNoTrace returns a function that writes whether [placer.keepValues] leaves the row exactly as it is.
+func (pl placer) leavesNoTrace(g guard) func() {
+	tests := []func(){pl.pattern(pl.dialect.Inert, pl.about(g.source, g.table, ""))}
+	for _, a := range g.target.assignments {
+		if a.comparable() && !a.closed && !a.Unchanged && !a.Inserted {
+			tests = append(tests, pl.compare(pl.dialect.Keeps, a))
+		}
+	}
+	return func() { pl.join(" AND ", tests) }
 }
