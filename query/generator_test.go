@@ -3,6 +3,7 @@ package query_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm/sqldb"
@@ -17,6 +18,12 @@ type generator struct {
 	tables []string
 	names  int
 	args   []any
+	// wide allows what only the wide tables have, and a few statements that the engine rejects.
+	wide bool
+	// simple makes most parts of a page ordinary ones.
+	simple bool
+	// used lists the odd names that the statement has given to relations.
+	used []string
 }
 
 func newGenerator(random *rand.Rand, dialect sqldb.Dialect, child string) *generator {
@@ -28,13 +35,23 @@ func pick[T any](g *generator, choices ...T) T { return choices[g.IntN(len(choic
 func (g *generator) oneIn(n int) bool { return g.IntN(n) == 0 }
 
 func (g *generator) newName() string {
-	g.names++
+	if g.names++; g.wide && g.oneIn(4) {
+		// These need quotes, or are also the name of a table or column: the statement's own, or rowperm's.
+		name := pick(g, g.quote("An Alias"), g.quote("a?b"), g.quote("select"), "t_wide", "t_coded", "t_user", "n", "c_uid", "c_owner", "subject", "org", "listed")
+		if !slices.Contains(g.used, name) {
+			g.used = append(g.used, name)
+			return name
+		}
+	}
 	return fmt.Sprint("r", g.names)
 }
 
 // value returns a literal or a placeholder. Text must be generated in the order
 // in which it is written, so that the arguments line up.
 func (g *generator) value() string {
+	if g.wide {
+		return g.number(5)
+	}
 	n := g.IntN(5)
 	if !g.oneIn(3) {
 		return fmt.Sprint(n)
@@ -114,6 +131,8 @@ func (g *generator) from(depth int) (text string, names []string) {
 		switch {
 		case len(names) == 1 && len(rightNames) == 1 && joins == 1 && g.oneIn(3):
 			text += g.joinKind() + right + " USING (n)"
+		case g.wide && len(names) == 1 && len(rightNames) == 1 && joins == 1 && g.oneIn(8):
+			text += " NATURAL" + g.joinKind() + right
 		case joins == 1 && g.oneIn(6):
 			text += pick(g, ", ", " CROSS JOIN ") + right
 		default:
@@ -168,17 +187,25 @@ func (g *generator) page(depth int) string {
 		" LIMIT " + g.value() + pick(g, "", "", " OFFSET 2")
 }
 
+func (g *generator) setOperator() string {
+	if g.wide && g.is("p") && g.oneIn(4) {
+		return pick(g, " EXCEPT ALL ", " INTERSECT ALL ")
+	}
+	return pick(g, " UNION ", " UNION ALL ", " EXCEPT ", " INTERSECT ")
+}
+
 func (g *generator) query(depth int) string {
 	switch g.IntN(8) {
 	case 0:
-		return g.block(depth) + pick(g, " UNION ", " UNION ALL ", " EXCEPT ", " INTERSECT ") + g.block(depth)
+		return g.block(depth) + g.setOperator() + g.block(depth)
 	case 1:
 		return g.page(depth)
 	case 2:
 		if g.dialect == sqldb.MySQL && g.names > 0 {
 			return g.block(depth) // MariaDB loses sight of an outer WITH inside another.
 		}
-		name := g.newName()
+		g.names++
+		name := fmt.Sprint("r", g.names)
 		with := "WITH " + name + " AS (" + g.block(0) + ") "
 		g.tables = append(g.tables, name)
 		defer func() { g.tables = g.tables[:len(g.tables)-1] }()
