@@ -31,10 +31,10 @@ func (p *parser) conjunct(first, end int) (found []Comparison, understood bool) 
 		column, onLeft := p.column(first, op)
 		switch key := p.tokens[op].key; key {
 		case "=", "in":
-			if onLeft && p.isGiven(op+1, end) {
+			if onLeft && p.isConstant(op+1, end) {
 				return []Comparison{{Column: column, Operator: "="}}, false
 			}
-			if column, onRight := p.column(op+1, end); onRight && p.isGiven(first, op) {
+			if column, onRight := p.column(op+1, end); onRight && p.isConstant(first, op) {
 				return []Comparison{{Column: column, Operator: "="}}, false
 			}
 		case "<", "<=", ">", ">=":
@@ -48,7 +48,7 @@ func (p *parser) conjunct(first, end int) (found []Comparison, understood bool) 
 	return nil, spelled == "1 = 1" || spelled == "1=1"
 }
 
-// searched lists the names in a parsed condition, as Clause.Searched has them. A subquery has a list of its own.
+// searched returns the names for [Clause.Searched]. It skips subqueries, whose clauses have their own.
 func (p *parser) searched(first, end int) (names []Name) {
 	for i := first; i < end; i++ {
 		switch t, next := p.tokens[i], p.tokens[i+1].key; {
@@ -61,8 +61,8 @@ func (p *parser) searched(first, end int) (names []Name) {
 	return names
 }
 
-// isGiven recognises a literal or placeholder, a list of them, and ANY of one.
-func (p *parser) isGiven(first, end int) bool {
+// isConstant recognises a literal or placeholder, a list of them, and ANY of one.
+func (p *parser) isConstant(first, end int) bool {
 	for i := first; i < end; i++ {
 		switch t := p.tokens[i]; {
 		case t.key == "::":

@@ -11,6 +11,6 @@
 //     setting or a version, is refused or respelled in a form with one reading.
 //   - The keywords that introduce a table are accepted only where the parser
 //     reads the tables that follow them.
-//   - Common table expressions are renamed. If the server's scoping differed
-//     from ours, the result would be an unknown name, not an unreported table.
+//   - Common table expressions are renamed. If the server scoped one differently
+//     from the scanner, it would report an unknown name, and not read a real table.
 package sqlscan

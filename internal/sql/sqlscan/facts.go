@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// The functions here look back at tokens that have been parsed, and recognise
-// simple forms. Each takes the index of the first token, and of the one after
-// the last where that is not the current position.
+// The functions here recognise simple forms among tokens that have already been
+// parsed. They look at the tokens from first up to, but not including, end. Those
+// that take no end stop at the current position.
 
 func (p *parser) valueExpression() Value {
 	first := p.at
@@ -34,7 +34,7 @@ func (p *parser) value(first, end int) Value {
 	return v
 }
 
-// afterCast skips a cast that keeps a value as it is.
+// afterCast returns the index after a cast at i that cannot alter a value, or i if there is none.
 func (p *parser) afterCast(i int) int {
 	if p.tokens[i].key == "::" && exactTypes[p.tokens[i+1].key] {
 		return i + 2
@@ -81,10 +81,10 @@ func (p *parser) castColumn(first, end int) (Column, bool) {
 	return p.column(first, end)
 }
 
-// page describes a block and its tail as a bare page, if they are one.
+// page returns nil unless the block and its tail have the form that [Page] describes.
 func (p *parser) page(block *Block, t tail) *Page {
 	isCount := func(v Value) bool { return v.Kind == Integer || v.Kind == Argument }
-	if !block.Plain || block.Items != 1 || !block.Where.Complete || t.irregular || len(t.order) != 1 ||
+	if !block.Plain || block.Items != 1 || !block.Where.Complete || t.unpageable || len(t.order) != 1 ||
 		!isCount(t.limit) || t.offset.Kind != Absent && !isCount(t.offset) {
 		return nil
 	}
@@ -106,7 +106,7 @@ func (p *parser) page(block *Block, t tail) *Page {
 	return page
 }
 
-// findTableFeatures looks for what only a real table has, and a subquery does not.
+// findTableFeatures sets the statement's SchemaPrefixes and NeedsTables.
 func (p *parser) findTableFeatures() {
 	for p.at = range p.tokens {
 		t, table := p.token(), p.ahead(2)
@@ -114,7 +114,7 @@ func (p *parser) findTableFeatures() {
 			continue
 		}
 		prefixed := p.ahead(1).key == "." && p.isName(table) && p.ahead(3).key == "." && p.tokens[p.at-1].key != "." &&
-			!strings.Contains(p.text[t.Start:table.Start], `\`) // It could overlap a respelling.
+			!strings.Contains(p.text[t.Start:table.Start], `\`) // A name with a backslash may be respelled, and edits must not overlap.
 		if prefixed {
 			p.stmt.SchemaPrefixes = append(p.stmt.SchemaPrefixes, SchemaPrefix{Span{t.Start, table.Start}, p.nameOf(t), p.nameOf(table)})
 		}

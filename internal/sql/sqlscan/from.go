@@ -2,13 +2,13 @@ package sqlscan
 
 // joined is the outcome of parsing part of a FROM clause.
 type joined struct {
-	// pending lists the sources whose rows pass through this part unchanged or
-	// not at all, so that they can as well be filtered further out. A source
-	// that is dropped from the list with no Clause is filtered by a subquery.
+	// pending lists the sources that have no Clause yet. This part never pads them
+	// with NULLs, so an enclosing WHERE or ON can filter them. A source that leaves
+	// the list without a Clause has to be replaced by a filtered subquery.
 	pending []*Source
-	// loose says that the part has a join with no condition, around which
-	// MySQL may group later joins differently than from left to right.
-	loose bool
+	// hasBareJoin is set if the part has a join with no condition. MySQL may then
+	// group the later joins in another way than from left to right.
+	hasBareJoin bool
 }
 
 type joinKind uint8
@@ -78,11 +78,11 @@ func (p *parser) joinOperator() (op joinOperator, ok bool) {
 	return op, true
 }
 
-// join parses a join's condition and settles the sources on its nullable side:
-// filtering those further out would turn it into an inner join.
+// join parses a join's condition, and makes it the Clause of the sources on the
+// nullable side. Filtering those further out would turn it into an inner join.
 func (p *parser) join(op joinOperator, left, right joined) joined {
 	var on *Clause
-	loose := left.loose || right.loose
+	hasBareJoin := left.hasBareJoin || right.hasBareJoin
 	switch {
 	case p.is("on") && !p.atUpsert():
 		p.at++
@@ -95,7 +95,7 @@ func (p *parser) join(op joinOperator, left, right joined) joined {
 	case op.needsCondition:
 		p.refuse("expected ON or USING")
 	default:
-		loose = p.syntax == MySQL
+		hasBareJoin = p.syntax == MySQL
 	}
 
 	var kept, nullable []*Source
@@ -107,7 +107,7 @@ func (p *parser) join(op joinOperator, left, right joined) joined {
 		kept, nullable = left.pending, right.pending
 	case rightJoin:
 		kept = right.pending
-		if !left.loose {
+		if !left.hasBareJoin {
 			nullable = left.pending
 		}
 	case fullJoin:
@@ -115,7 +115,7 @@ func (p *parser) join(op joinOperator, left, right joined) joined {
 	for _, source := range nullable {
 		source.Clause = on
 	}
-	return joined{kept, loose}
+	return joined{kept, hasBareJoin}
 }
 
 func (p *parser) atUpsert() bool {
@@ -149,7 +149,7 @@ func (p *parser) fromItem(block *Block) joined {
 	default:
 		return p.table(block)
 	}
-	p.otherAlias(block)
+	p.nonTableAlias(block)
 	return joined{}
 }
 
@@ -162,8 +162,8 @@ func (p *parser) parenthesisedJoin(block *Block) joined {
 		inner.pending = append(inner.pending, part.pending...)
 	})
 	p.expect(")")
-	// An alias hides the names inside. SQLite may drop them even without one.
-	if p.otherAlias(block) || p.syntax == SQLite && (block.Items > items+1 || len(inner.pending) == 1 && inner.pending[0].aliased) {
+	// An alias hides the inner tables' names from the outer WHERE. SQLite may hide them even without one.
+	if p.nonTableAlias(block) || p.syntax == SQLite && (block.Items > items+1 || len(inner.pending) == 1 && inner.pending[0].aliased) {
 		return joined{}
 	}
 	return inner

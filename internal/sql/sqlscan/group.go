@@ -1,8 +1,8 @@
 package sqlscan
 
-// group consumes a bracketed run: a subquery, or anything that is not a query.
-// The latter has so many forms (CAST, EXTRACT, window frames, XMLTABLE) that it
-// is not parsed, only searched for whatever could bring in a table.
+// group consumes a pair of brackets and their contents. A subquery is parsed in full.
+// Other contents have too many forms for that (CAST, EXTRACT, window frames, XMLTABLE),
+// so they are only searched for anything that could bring in a table.
 func (p *parser) group() {
 	open := p.token()
 	if open.key != "(" && open.key != "[" {
@@ -47,7 +47,7 @@ func (p *parser) call() {
 	p.group()
 }
 
-// checkFunction refuses the functions that are known to reach around the guard.
+// checkFunction refuses the functions that are known to bypass the guard.
 // PostgreSQL also calls a function that is written as a field: (text).ts_stat.
 func (p *parser) checkFunction(name token) {
 	isCall := p.tokens[p.at].key == "("

@@ -53,7 +53,7 @@ var (
 
 	systemColumns = words(`ctid xmin xmax cmin cmax tableoid oid rowid _rowid _rowid_`)
 
-	// exactTypes are those to which a cast keeps an ID's value, or fails.
+	// A cast to one of exactTypes either keeps an ID's value or fails.
 	exactTypes = words(`smallint int integer bigint int2 int4 int8 uuid text`)
 
 	// opaqueFunctions run SQL given as text, read a table given by name, or

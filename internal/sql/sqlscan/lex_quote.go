@@ -37,16 +37,16 @@ func (l *lexer) stringLiteral(start int, prefix string) {
 	written := l.Text[open:l.at]
 	spelling := written
 	if strings.Contains(written, `\`) {
-		spelling = l.settleBackslashes(start, prefix, written)
+		spelling = l.respellBackslashes(start, prefix, written)
 	}
 	l.respellQuoted(open, spelling)
 	l.emit(text, start, "")
 }
 
-// settleBackslashes returns a spelling of a string that ends at the same place
+// respellBackslashes returns a spelling of a string that ends at the same place
 // whatever standard_conforming_strings or NO_BACKSLASH_ESCAPES is set to, and
 // means what it means under the server's default.
-func (l *lexer) settleBackslashes(start int, prefix, written string) string {
+func (l *lexer) respellBackslashes(start int, prefix, written string) string {
 	switch {
 	case l.Syntax == SQLite:
 		return written
@@ -91,7 +91,7 @@ func (l *lexer) respellQuoted(start int, spelling string) {
 }
 
 // quotedName reads an identifier in double quotes or backticks. MySQL may take
-// the former for a string; that only makes it invalid where a name is needed.
+// double quotes for a string. That is safe, since a string cannot name a table.
 func (l *lexer) quotedName() {
 	start := l.at
 	maybeString := l.Syntax == MySQL && l.peek(0) == '"'

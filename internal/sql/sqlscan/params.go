@@ -91,8 +91,8 @@ func numberAsWritten(in Input, stmt *Statement) (needed int) {
 }
 
 // numberInOrder gives each placeholder the next argument, which is how squirrel
-// collects them. Numbers left by nested builders must each count up from $1:
-// anything else was written by hand and means something we cannot know.
+// collects them. A nested builder may already have numbered its own from $1 up.
+// Any other numbering was written by hand, and is refused because its meaning is unknown.
 func numberInOrder(stmt *Statement) {
 	awaited := map[int]int{}
 	for i := range stmt.Params {

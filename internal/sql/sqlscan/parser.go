@@ -17,7 +17,7 @@ type parser struct {
 	ctes  int
 	// blocks lists the blocks met so far, for a locking clause to mark.
 	blocks []*Block
-	// windows counts OVER.
+	// windows counts the window functions met so far.
 	windows int
 	// dependent counts the open subqueries that can see an outer block.
 	dependent, joinDepth int
@@ -159,7 +159,7 @@ func (p *parser) nameOf(t token) Name {
 	return name
 }
 
-// fold returns the form in which two names of tables in one statement compare.
+// fold returns a name in the form in which aliases and WITH items are compared.
 func (p *parser) fold(name Name) Name {
 	if p.syntax == Postgres {
 		return name

@@ -12,8 +12,10 @@ type output struct {
 	name Name
 	// reads is set if the item is a column, or a cast of one.
 	reads Column
-	// plain is set for a column, a placeholder, "*" and "t.*", and star for all that may stand for several columns.
-	plain, star bool
+	// plain is set for a column, a placeholder, "*" and "t.*".
+	plain bool
+	// star is set if the item may stand for several columns.
+	star bool
 }
 
 // query parses a SELECT, VALUES or TABLE with its WITH, set operations and tail.
@@ -46,7 +48,7 @@ func (p *parser) queryBody(firstBlock int) arms {
 		block := all.blocks[0]
 		block.Limited, block.Order, block.Page = block.Plain && tail.limit.Kind != Absent, tail.order, p.page(block, tail)
 	case p.at > beforeTail:
-		// PostgreSQL joins the tails inside and outside a bracket into one.
+		// PostgreSQL reads "(SELECT ... LIMIT 5) OFFSET 10" as one query, so the inner tail is not the whole page.
 		for _, block := range all.blocks {
 			block.Page = nil
 		}
@@ -82,7 +84,7 @@ func (p *parser) newBlock() *Block {
 func (p *parser) tableBlock() arms {
 	keyword := p.token().Span
 	p.at++
-	// The last letter is respelled apart, to leave a place for more columns.
+	// The keyword is replaced in two parts, so that there is a position after "*" at which to add columns.
 	listEnd := keyword.End - 1
 	p.respell(Span{keyword.Start, listEnd}, "SELECT *")
 	p.respell(Span{listEnd, keyword.End}, " FROM ")
@@ -137,8 +139,8 @@ func (p *parser) selectBlock() arms {
 	return arms{blocks: []*Block{block}, tuples: []Tuple{tuple}}
 }
 
-// selectOptions reports whether nothing stands between SELECT and its list
-// that depends on all the rows.
+// selectOptions parses the words between SELECT and its list. It reports false
+// for DISTINCT and for any of MySQL's options, since they may need all the rows.
 func (p *parser) selectOptions() (plain bool) {
 	if p.syntax == MySQL {
 		first := p.at

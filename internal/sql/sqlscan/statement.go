@@ -11,7 +11,8 @@ type Statement struct {
 	Text string
 	// Params lists the placeholders in the order of the text.
 	Params []Param
-	// Respellings must be applied to the text for the analysis to hold.
+	// Respellings replace the parts that a server might read differently from the
+	// scanner. The rest of the analysis is true only once they have been applied.
 	Respellings []Respelling
 	// Sources lists every reference to a table or view.
 	Sources []*Source
@@ -19,8 +20,8 @@ type Statement struct {
 	Writes []*Write
 	// SchemaPrefixes lists the column references of the form schema.table.column.
 	SchemaPrefixes []SchemaPrefix
-	// NeedsTables says that the text may use what only a real table has, and a
-	// subquery in its place would not: a system column, or a schema's name.
+	// NeedsTables is set if the text may name a system column, or put a schema before
+	// a column. Neither would work if a subquery took the table's place.
 	NeedsTables bool
 }
 
@@ -57,18 +58,18 @@ type Source struct {
 	Schema, Table Name
 	// Span covers the name, alias and modifiers such as TABLESAMPLE.
 	Span
-	// Qualifier is the SQL that qualifies its columns: the alias, or else the
-	// name as written. Label is the last part of that.
+	// Qualifier is the SQL that goes before its columns: the alias, or else the
+	// name as written. Label is the same without a schema.
 	Qualifier, Label string
-	// Alias is the name that Label spells.
+	// Alias is Label without its quotes, folded as a [Name] is.
 	Alias Name
 	// ColumnAliases is the list in "t AS x (a, b)", with its parentheses.
 	ColumnAliases Span
-	// Clause is the WHERE or ON in which a condition on this source is the
-	// same as removing rows from the table. If it is nil there is none, and the
-	// source must be replaced by a filtered subquery.
+	// Clause is the WHERE or ON where a condition has the same effect as removing
+	// rows from this table. It is nil if there is no such place, and the source
+	// must then be replaced by a filtered subquery.
 	Clause *Clause
-	// Modified says that more than a name and an alias was written.
+	// Modified is set if the reference has more than a name and an alias, such as ONLY or an index hint.
 	Modified bool
 	// Operand marks SQLite's "x IN table", where a subquery takes no alias.
 	Operand bool
@@ -89,10 +90,10 @@ type Clause struct {
 	Span
 	// Comparisons lists the top-level conjuncts that test a column against given values.
 	Comparisons []Comparison
-	// Complete says that the clause tests nothing but the inequalities among Comparisons.
+	// Complete is set if the whole clause is in Comparisons, and none of them tests equality.
 	Complete bool
-	// Searched lists the names that an index might be searched by: all that
-	// the clause has, but for those that come before IS or an inequality sign.
+	// Searched lists the names that the database might look up in an index. That is
+	// every name outside subqueries, unless IS, <> or != follows it.
 	Searched []Name
 }
 
@@ -120,7 +121,7 @@ type Column struct {
 type Block struct {
 	// Items counts the tables, subqueries and functions that it reads from.
 	Items int
-	// List spans the select list. Plain says that it has no DISTINCT, window or GROUP BY around it.
+	// List spans the select list. Plain is set if the block has no DISTINCT, window function or grouping.
 	List  Span
 	Plain bool
 	Where *Clause
@@ -134,7 +135,7 @@ type Block struct {
 	// Limited says that a LIMIT lets the block stop before it has read all its rows. Order is then its ORDER BY.
 	Limited bool
 	Order   []Ordering
-	// Page is set if the block is a bare page of one table.
+	// Page is set if the block has exactly the form that [Page] describes.
 	Page *Page
 
 	outputs []output
@@ -235,12 +236,12 @@ const (
 type Rows struct {
 	Form    RowsForm
 	Columns []Name
-	// End is where more can be added: the end of the column list, or of the SET
+	// End is where more columns can be added: the end of the column list, or of the SET
 	// list. For DEFAULT VALUES it spans those words.
 	End Span
 	// Tuples has each row of a VALUES, and the select list of each SELECT.
 	Tuples []Tuple
-	// Selected says that the rows are not simply those of one VALUES.
+	// Selected is set if the rows come from a query, and not from a single VALUES list.
 	Selected bool
 	// Query spans the VALUES or SELECT. Trimmed says that it may drop a row after computing its values.
 	Query   Span

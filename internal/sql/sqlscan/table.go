@@ -84,8 +84,8 @@ func (p *parser) tableAlias(source *Source) {
 	}
 }
 
-// otherAlias parses the alias of a subquery, function or join, if it has one.
-func (p *parser) otherAlias(block *Block) bool {
+// nonTableAlias parses the alias of a subquery, function or join, if it has one.
+func (p *parser) nonTableAlias(block *Block) bool {
 	if !p.atAlias() {
 		return false
 	}

@@ -5,8 +5,8 @@ type tail struct {
 	order         []Ordering
 	limit, offset Value
 	locks         bool
-	// irregular marks an order or a limit that Page cannot describe.
-	irregular bool
+	// unpageable marks an order or a limit that Page cannot describe.
+	unpageable bool
 }
 
 func (p *parser) tail() (t tail) {
@@ -50,7 +50,7 @@ func (p *parser) ordering(t *tail) {
 	}
 	_ = p.accept("nulls", "first") || p.accept("nulls", "last")
 	t.order = append(t.order, term)
-	t.irregular = t.irregular || !plain
+	t.unpageable = t.unpageable || !plain
 }
 
 func (p *parser) limit(t *tail) {
@@ -72,7 +72,7 @@ func (p *parser) fetch(t *tail) {
 		p.acceptAny("row", "rows")
 	}
 	if p.accept("with", "ties") {
-		t.irregular = true
+		t.unpageable = true
 	} else {
 		p.expect("only")
 	}

@@ -19,7 +19,7 @@ const (
 type token struct {
 	Span
 	// key is what the parser matches on: a word in lower case, or a symbol. It
-	// is empty for other tokens, and for words that a dot makes into names.
+	// is empty for other tokens, and for a word that a dot shows to be a name and no keyword.
 	key string
 	// link is the index of the matching bracket, or of a placeholder's Param.
 	link int32
