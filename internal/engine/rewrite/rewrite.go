@@ -146,7 +146,7 @@ func settled(args []any, chosen []int) ([]any, error) {
 
 func analyse(user *core.User, request Request) (*plan, error) {
 	d := user.Store().Dialect
-	find := tableFinder(user.Policy(), d.Name)
+	find := tableFinder(user.Policy(), d)
 	input := sqlscan.Input{
 		Syntax: syntaxes[d.Name], Text: request.Text, Args: len(request.Args), Built: request.Built,
 		HasColumn: func(schema, name, column string) bool {

@@ -8,22 +8,21 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // finder returns the table that a statement means by a name.
 type finder func(schema, name string) (*catalog.Table, bool)
 
-func tableFinder(policy core.Policy, d sqldb.Dialect) finder {
+func tableFinder(policy core.Policy, d *dialect.Dialect) finder {
 	inSchema := func(schema, name string) (found *catalog.Table) {
 		for _, table := range policy.Shared.Tables {
 			home := cmp.Or(table.Schema, policy.Home())
 			if table.Relation == name && home == schema {
 				return table
 			}
-			// Whether MySQL ignores case depends on the server. If it does not, this is
+			// If the server does not ignore case after all, this is
 			// some other table, which must not pass for a public one.
-			ignoresCase := d == sqldb.SQLite || d == sqldb.MySQL && !table.Public
+			ignoresCase := d.CaseBlindTables || d.MaybeCaseBlindTables && !table.Public
 			if ignoresCase && sameButForCase(table.Relation, name) && sameButForCase(home, schema) {
 				found = table
 			}

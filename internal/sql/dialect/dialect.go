@@ -53,6 +53,8 @@ type Dialect struct {
 	Home string
 	// SearchPath selects the schemas in which an unqualified table name is looked for, in order.
 	SearchPath string
+	// CaseBlindTables is set if the case of a table's name never matters, and MaybeCaseBlindTables if that depends on the server.
+	CaseBlindTables, MaybeCaseBlindTables bool
 	// DatabaseName selects a name that tells the database from a copy of it.
 	DatabaseName string
 	// PasteProbe takes one integer, and names its column "$1" unless the driver pastes arguments into quoted text.

@@ -42,6 +42,8 @@ var mysql = Dialect{
 
 	Sorting: &mysqlSorting,
 
+	MaybeCaseBlindTables: true,
+
 	DatabaseName:  "SELECT DATABASE()",
 	InsertMissing: "INSERT IGNORE INTO %s",
 	// Inside a transaction it would commit, and InnoDB soon does it unasked.

@@ -31,6 +31,7 @@ var sqlite = Dialect{
 
 	Sorting: &sqliteSorting,
 
+	CaseBlindTables:  true,
 	DatabaseName:     "SELECT file FROM pragma_database_list WHERE name = 'main'",
 	InsertMissing:    "INSERT INTO %s ON CONFLICT DO NOTHING",
 	RefreshStats:     "ANALYZE",
