@@ -24,6 +24,7 @@ type conn struct {
 	pgxCaches bool
 	// bound is the user of a database from ForUser, and txUser that of the open transaction.
 	bound, txUser *perms.User
+	inTx          bool
 	// broken is set once the connection must not go back to the pool.
 	broken bool
 }
@@ -52,7 +53,11 @@ func (c *conn) guarded(ctx context.Context, text string, args []driver.NamedValu
 		return call{sql: text, args: args}, nil
 	}
 	options, given := splitPgxOptions(plainValues(args))
-	guarded, values, err := c.connector.guard.statement(user, text, given)
+	request := rewrite.Request{Text: text, Args: given}
+	if !c.inTx {
+		request.Ask = c.value
+	}
+	guarded, values, err := c.connector.guard.statement(ctx, user, request)
 	if err != nil {
 		return call{}, err
 	}
@@ -214,7 +219,7 @@ func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx
 	if err != nil {
 		return nil, c.failure(err)
 	}
-	c.txUser = perms.FromContext(ctx)
+	c.txUser, c.inTx = perms.FromContext(ctx), true
 	return &tx{conn: c, inner: inner, cancelled: ctx.Err}, nil
 }
 
@@ -225,12 +230,12 @@ type tx struct {
 }
 
 func (t *tx) Commit() error {
-	t.conn.txUser = nil
+	t.conn.txUser, t.conn.inTx = nil, false
 	return t.conn.failure(t.inner.Commit())
 }
 
 func (t *tx) Rollback() error {
-	t.conn.txUser = nil
+	t.conn.txUser, t.conn.inTx = nil, false
 	// After a cancellation, database/sql keeps only a connection that has both of these.
 	_, resets := t.conn.inner.(driver.SessionResetter)
 	_, validates := t.conn.inner.(driver.Validator)
@@ -248,7 +253,7 @@ func (c *conn) Ping(ctx context.Context) error {
 }
 
 func (c *conn) ResetSession(ctx context.Context) error {
-	c.txUser = nil
+	c.txUser, c.inTx = nil, false
 	if resetter, ok := c.inner.(driver.SessionResetter); ok {
 		return c.failure(resetter.ResetSession(ctx))
 	}

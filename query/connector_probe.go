@@ -24,7 +24,7 @@ type traits struct {
 }
 
 func (c *conn) probe(ctx context.Context) (*traits, error) {
-	_, answer, err := c.ask(ctx, dialect.Probe)
+	answer, err := c.value(ctx, dialect.Probe, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func (c *conn) probe(ctx context.Context) (*traits, error) {
 	if d.PasteProbe == "" {
 		return &traits{dialect: d.Name}, nil
 	}
-	column, _, err := c.ask(ctx, d.PasteProbe, driver.NamedValue{Ordinal: 1, Value: int64(0)})
+	column, _, err := c.ask(ctx, d.PasteProbe, []any{int64(0)})
 	return &traits{d.Name, column != "$1"}, err
 }
 
@@ -45,9 +45,15 @@ func confusesPasting(text string, inline bool) bool {
 	return strings.Contains(text, "''") || strings.Count(text, "'")%2 == 1 || inline && strings.Contains(text, "$")
 }
 
+// value runs a query of rowperm's own, and returns its only value.
+func (c *conn) value(ctx context.Context, sql string, args []any) (string, error) {
+	_, value, err := c.ask(ctx, sql, args)
+	return value, err
+}
+
 // ask returns the name and value of a query's only column.
-func (c *conn) ask(ctx context.Context, sql string, args ...driver.NamedValue) (column, value string, err error) {
-	rows, err := c.query(ctx, call{sql: sql, args: args})
+func (c *conn) ask(ctx context.Context, sql string, args []any) (column, value string, err error) {
+	rows, err := c.query(ctx, call{sql: sql, args: numbered(nil, args)})
 	if err != nil {
 		return "", "", err
 	}

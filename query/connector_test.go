@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rowperm/rowperm"
@@ -260,6 +261,7 @@ type spy struct {
 	source                            string
 	connections, prepared, open, shut int
 	failNext                          bool
+	last                              string
 }
 
 func newSpy(db *testdb.DB) *spy {
@@ -296,6 +298,7 @@ func (c spyConn) Prepare(text string) (driver.Stmt, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.last = text
 	c.prepared++
 	c.open++
 	return spyStmt{stmt, c.spy}, nil
@@ -317,6 +320,7 @@ func TestConnectorOverAnOldDriver(t *testing.T) {
 	w := plain.behind(t, sql.OpenDB(query.Connector(inner)))
 
 	t.Run("statements are reused and closed", func(t *testing.T) {
+		sees(t, annsKeys...)(w.db.QueryContext(w.asAnn, selectKeys)) // The first also counts the table's rows.
 		before, stmt := inner.prepared, must.Value(w.db.Prepare(selectKeys))
 		for range 3 {
 			sees(t, annsKeys...)(stmt.QueryContext(w.asAnn))
@@ -350,6 +354,18 @@ func TestConnectorOverAnOldDriver(t *testing.T) {
 	})
 	if must.OK(t, w.db.Close()); inner.shut != 1 {
 		t.Errorf("the connector was closed %d times", inner.shut)
+	}
+}
+
+// The pool has no second connection on which to count the rows.
+func TestConnectorChoosesAFastFormOnItsOnlyConnection(t *testing.T) {
+	plain := newWorld(t, testdb.SQLite(t))
+	plain.Run(t, `WITH RECURSIVE n (i) AS (SELECT 10 UNION ALL SELECT i + 1 FROM n WHERE i < 5000)
+		INSERT INTO t_parent (c_uid, c_owner, c_unixperms) SELECT i, 3, 448 FROM n`)
+	inner := newSpy(plain.DB)
+	w := plain.behind(t, sql.OpenDB(query.Connector(inner)))
+	if sees(t, annsKeys...)(w.db.QueryContext(w.asAnn, selectKeys)); !strings.Contains(inner.last, "rowperm_keys") {
+		t.Errorf("every row is read by %s", inner.last)
 	}
 }
 

@@ -37,17 +37,23 @@ func (g guard) with(options []Option) guard {
 }
 
 // statement returns what to run for a user, who may be nil.
-func (g guard) statement(user *perms.User, sql string, args []any) (string, []any, error) {
+func (g guard) statement(ctx context.Context, user *perms.User, request rewrite.Request) (string, []any, error) {
+	sql, args := request.Text, request.Args
 	if user == nil {
 		return unlessHarmless(sql, args, fault.New(rowperm.ErrNoUser, "",
 			"the user comes from the context; add one with perms.NewContext, or use query.Unguarded in trusted code"))
 	}
-	request := rewrite.Request{Text: sql, Args: args, Options: rewrite.Options{Checked: true, Strict: g.strict}}
+	request.Context, request.Options = ctx, rewrite.Options{Checked: true, Strict: g.strict}
 	guarded, values, err := rewrite.Statement((*core.User)(user), request)
 	if err != nil {
 		return unlessHarmless(sql, args, withWayOut(err))
 	}
 	return guarded, values, nil
+}
+
+// forContext is statement for the user in the context.
+func (g guard) forContext(ctx context.Context, sql string, args []any) (string, []any, error) {
+	return g.statement(ctx, perms.FromContext(ctx), rewrite.Request{Text: sql, Args: args})
 }
 
 // unlessHarmless lets a statement that needs no guard run in spite of an error, so

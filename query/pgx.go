@@ -8,7 +8,6 @@ import (
 
 	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/perms"
 )
 
 // PgxConn is what *pgxpool.Pool, *pgxpool.Conn, *pgx.Conn and pgx.Tx have in common.
@@ -80,7 +79,7 @@ func (h *PgxHandle) SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchRe
 	}
 	guarded := &pgx.Batch{}
 	for _, queued := range batch.QueuedQueries {
-		sql, args, err := h.guard.statement(perms.FromContext(ctx), queued.SQL, queued.Arguments)
+		sql, args, err := h.guard.forContext(ctx, queued.SQL, queued.Arguments)
 		if err != nil {
 			return failedBatch{err}
 		}
@@ -112,7 +111,7 @@ func (h *PgxHandle) guarded(ctx context.Context, sql string, args []any) (string
 		return sql, args, nil
 	}
 	options, args := splitPgxOptions(args)
-	sql, args, err := h.guard.statement(perms.FromContext(ctx), sql, args)
+	sql, args, err := h.guard.forContext(ctx, sql, args)
 	if options != nil {
 		args = append(options, args...)
 	}

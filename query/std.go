@@ -6,7 +6,6 @@ import (
 
 	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/perms"
 )
 
 // StdConn is what *sql.DB, *sql.Conn and *sql.Tx have in common.
@@ -41,7 +40,7 @@ func (h *StdHandle) guarded(ctx context.Context, query string, args []any) (cont
 		return ctx, query, args, nil
 	}
 	options, args := splitPgxOptions(args)
-	query, args, err := h.guard.statement(perms.FromContext(ctx), query, args)
+	query, args, err := h.guard.forContext(ctx, query, args)
 	if options != nil {
 		args = append(options, pgxOnly{args})
 	}
