@@ -30,7 +30,8 @@ var sections = []section{
 	{"uuid", everydayOn((*lab).withUUIDs, "t_uuid_doc")},
 	{"mariadb", everydayOn((*lab).onMariaDB, "t_doc")},
 	{"sqlite", everydayOn((*lab).onSQLite, "t_doc")},
-	{"mix", mix}, {"listings", listings}, {"checks", checks}, {"growth", growth}, {"tenants", tenants}, {"roles", roles}, {"cost", cost},
+	{"mix", mix}, {"listings", listings}, {"checks", checks}, {"connector", connector},
+	{"growth", growth}, {"tenants", tenants}, {"roles", roles}, {"cost", cost},
 }
 
 type options struct {
