@@ -141,7 +141,7 @@ func (g *generator) own(m mention, column string) string {
 // sortable returns one of the wide tables' columns that has an order.
 func (g *generator) sortable() string {
 	for {
-		if column := pick(g, oddColumns...); g.is(column.engines) && column.name != "doc" {
+		if column := pick(g, wideColumns...); g.is(column.engines) && column.name != "doc" {
 			return pick(g, column.name, column.name, column.name, "n", "c_owner")
 		}
 	}

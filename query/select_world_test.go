@@ -35,10 +35,10 @@ const cy int64 = 4
 // storedGroup has Ann and Bo as members.
 const storedGroup = int64(rowperm.FirstStoredGroup)
 
-// oddColumn is a column of the wide tables. A row has one of the values, or NULL.
-type oddColumn struct{ engines, name, columnType, values string }
+// wideColumn is a column of the wide tables. A row has one of the values, or NULL.
+type wideColumn struct{ engines, name, columnType, values string }
 
-var oddColumns = []oddColumn{
+var wideColumns = []wideColumn{
 	{"psm", "name", "varchar(20)", "'p0'; 'p1'; 'p2'"},
 	{"ps", `"Title"`, "varchar(20)", "'a'; 'B'; 'b'; 'é'"},
 	{"m", "`Title`", "varchar(20) CHARACTER SET latin1", "'a'; 'B'; 'b'; 'é'"},
@@ -99,7 +99,7 @@ var wideTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 func (w *world) createWide(t testing.TB, table wideTable) {
 	t.Helper()
 	columns, key, options := "c_uid integer NOT NULL, n int, code varchar(20) NOT NULL, tag uuid NOT NULL, "+accessColumns, table.key, ""
-	for _, column := range oddColumns {
+	for _, column := range wideColumns {
 		if w.runs(column.engines) {
 			columns += ", " + column.name + " " + column.columnType
 		}
@@ -167,7 +167,7 @@ func (w *world) fillWide(t *testing.T, random *rand.Rand, table wideTable, fille
 	t.Helper()
 	w.Run(t, "DELETE FROM "+table.name)
 	names := "c_uid, n, code, tag, c_owner, c_group, c_unixperms"
-	for _, column := range oddColumns {
+	for _, column := range wideColumns {
 		if w.runs(column.engines) {
 			names += ", " + column.name
 		}
@@ -217,7 +217,7 @@ func (w *world) fillWide(t *testing.T, random *rand.Rand, table wideTable, fille
 }
 
 func (w *world) oddValues(random *rand.Rand) (list string) {
-	for _, column := range oddColumns {
+	for _, column := range wideColumns {
 		if w.runs(column.engines) {
 			values := append(strings.Split(column.values, "; "), "NULL")
 			list += ", " + values[random.IntN(len(values))]
