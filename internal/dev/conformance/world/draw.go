@@ -47,7 +47,7 @@ type drawer struct {
 	favourite reference.SubjectKind
 }
 
-func drawWorld(d dice, layout Layout) *reference.World {
+func drawWorld(d random, layout Layout) *reference.World {
 	w := drawer{layout, &reference.World{}, pick(d, reference.ToRole, reference.ToRole, reference.ToUser, reference.ToGroup)}
 	for _, id := range w.userIDs() {
 		w.world.Users = append(w.world.Users, drawUser(d, id))
@@ -79,16 +79,16 @@ func drawWorld(d dice, layout Layout) *reference.World {
 func (w drawer) userIDs() []string { return idsOf[w.UserID].users }
 
 // org favours the first organisation, so that viewers, rows and grants meet there.
-func (l Layout) org(d dice) string { return idsOf[l.Org].orgs[pick(d, 0, 0, 0, 1, 1, 2)] }
+func (l Layout) org(d random) string { return idsOf[l.Org].orgs[pick(d, 0, 0, 0, 1, 1, 2)] }
 
-func (l Layout) orgOrNone(d dice) string {
+func (l Layout) orgOrNone(d random) string {
 	if d.oneIn(3) {
 		return l.org(d)
 	}
 	return ""
 }
 
-func drawUser(d dice, id string) reference.User {
+func drawUser(d random, id string) reference.User {
 	memberships := pick[int64](d, 0, 4, 4, 2, 6, 8, 12, topBit, topBit|4, stored-2)
 	if d.oneIn(8) {
 		memberships |= 1
@@ -99,7 +99,7 @@ func drawUser(d dice, id string) reference.User {
 }
 
 // present makes a few of the named fields NULL.
-func present(d dice, fields reference.Fields, names ...string) reference.Fields {
+func present(d random, fields reference.Fields, names ...string) reference.Fields {
 	for _, name := range names {
 		if d.oneIn(6) {
 			delete(fields, name)
@@ -108,7 +108,7 @@ func present(d dice, fields reference.Fields, names ...string) reference.Fields 
 	return fields
 }
 
-func (w drawer) table(d dice, name string) reference.Table {
+func (w drawer) table(d random, name string) reference.Table {
 	table := reference.Table{Name: name, IsUsers: name == People, Tenant: name == Deals, Guests: name == w.Guests}
 	for _, action := range []string{"read", "write", "delete", "join"} {
 		if action == "join" && name != Docs && d.oneIn(4) {
@@ -127,14 +127,14 @@ func (w drawer) table(d dice, name string) reference.Table {
 	return table
 }
 
-func (w drawer) rows(d dice, table string) (rows []reference.Row) {
+func (w drawer) rows(d random, table string) (rows []reference.Row) {
 	if table == People {
 		for _, id := range w.userIDs() {
 			rows = append(rows, w.row(d, id))
 		}
 		return rows
 	}
-	rows = several(d, 4, func(d dice) reference.Row {
+	rows = several(d, 4, func(d random) reference.Row {
 		row := w.row(d, pick(d, idsOf[w.KeyKind(table)].keys...))
 		if table == Deals {
 			row.Org = orNull(d, w.org(d))
@@ -145,7 +145,7 @@ func (w drawer) rows(d dice, table string) (rows []reference.Row) {
 	return distinct(rows, func(row reference.Row) [2]string { return [2]string{strings.ToLower(row.Org.V), row.Key} })
 }
 
-func (w drawer) row(d dice, key string) reference.Row {
+func (w drawer) row(d random, key string) reference.Row {
 	// Most modes shut others out, since a mode that lets everybody in would hide faults in grants and roles.
 	mode := int64(d.below(512)) & pick[int64](d, 0, 0o700, 0o070, 0o770, 0o770, 0o770, 0o777, 0o777)
 	if mode == UnusedMode {
@@ -161,14 +161,14 @@ func (w drawer) row(d dice, key string) reference.Row {
 	}
 }
 
-func (l Layout) fields(d dice) reference.Fields {
+func (l Layout) fields(d random) reference.Fields {
 	return reference.Fields{
 		Author: l.somebody(d), Dept: pick(d, depts...), Topic: pick(d, topics...),
 		Level: pick(d, "1", "2", "3"), Place: pick(d, "1", "2", "3"),
 	}
 }
 
-func (l Layout) somebody(d dice) string {
+func (l Layout) somebody(d random) string {
 	if d.oneIn(8) {
 		return pick(d, idsOf[l.UserID].strangers...)
 	}

@@ -17,7 +17,7 @@ var rules = []reference.Rule{
 }
 
 // items draws roles and then permissions. Each includes only later ones, so there is no cycle.
-func (w drawer) items(d dice) []reference.Item {
+func (w drawer) items(d random) []reference.Item {
 	items := []reference.Item{
 		{Name: "chief"}, {Name: "editor"}, {Name: "writer"}, {Name: "reader"},
 		{Name: "manage", IsPermission: true}, {Name: "edit", IsPermission: true}, {Name: "view", IsPermission: true},
@@ -51,7 +51,7 @@ func (w drawer) items(d dice) []reference.Item {
 	return items
 }
 
-func (w drawer) assignment(d dice) reference.Assignment {
+func (w drawer) assignment(d random) reference.Assignment {
 	item := pick(d, w.world.Items...)
 	assignment := reference.Assignment{Item: item.Name, Org: item.Org, Expires: pick(d, expiries...)}
 	assignment.Subject = w.subject(d, pick(d, reference.ToUser, reference.ToUser, reference.ToGroup))
@@ -61,7 +61,7 @@ func (w drawer) assignment(d dice) reference.Assignment {
 	return assignment
 }
 
-func (w drawer) subject(d dice, kind reference.SubjectKind) reference.Subject {
+func (w drawer) subject(d random, kind reference.SubjectKind) reference.Subject {
 	subject := reference.Subject{Kind: kind}
 	switch kind {
 	case reference.ToUser:
@@ -74,7 +74,7 @@ func (w drawer) subject(d dice, kind reference.SubjectKind) reference.Subject {
 	return subject
 }
 
-func (w drawer) grant(d dice) reference.Grant {
+func (w drawer) grant(d random) reference.Grant {
 	table := pick(d, w.world.Tables...)
 	grant := reference.Grant{
 		Table: table.Name, Action: pick(d, table.RowActions...).Name, Scope: reference.GlobalScope,
@@ -88,10 +88,10 @@ func (w drawer) grant(d dice) reference.Grant {
 		w.favourite, w.favourite, w.favourite, w.favourite, w.favourite,
 	}
 	onRows := slices.Concat(kinds, []reference.SubjectKind{reference.ToOwner, reference.ToOwnerGroup, reference.ToSelf})
-	switch throw := d.below(8); {
-	case throw == 7:
+	switch generate := d.below(8); {
+	case generate == 7:
 		grant.Scope, grant.Action = reference.TableScope, pick(d, table.TableActions...).Name
-	case throw >= 2 && len(table.Rows) > 0:
+	case generate >= 2 && len(table.Rows) > 0:
 		row := pick(d, table.Rows...)
 		kinds = onRows[:len(onRows)-1] // A grant to self has no row of its own.
 		grant.Scope, grant.Key = reference.ObjectScope, row.Key
@@ -107,7 +107,7 @@ func (w drawer) grant(d dice) reference.Grant {
 	return grant
 }
 
-func drawViewer(d dice, layout Layout, world *reference.World) reference.Viewer {
+func drawViewer(d random, layout Layout, world *reference.World) reference.Viewer {
 	viewer := reference.Viewer{World: world, Now: CheckTime}
 	if !d.oneIn(5) {
 		viewer.Org = layout.org(d)

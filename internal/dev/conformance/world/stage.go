@@ -45,7 +45,7 @@ func NewStage(t testing.TB, db *testdb.DB, layout Layout) *Stage {
 
 // Draw draws a world and stores it.
 func (s *Stage) Draw(t *rapid.T) *reference.World {
-	w := draw(t, s.salt, "world", func(d dice) *reference.World { return drawWorld(d, s.Layout) })
+	w := draw(t, s.salt, "world", func(d random) *reference.World { return drawWorld(d, s.Layout) })
 	if err := s.Store(t.Context(), w); err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func (s *Stage) Draw(t *rapid.T) *reference.World {
 
 // DrawViewer draws a user or a guest of the world, and an organisation for them.
 func (s *Stage) DrawViewer(t *rapid.T, w *reference.World) reference.Viewer {
-	return draw(t, s.salt, "viewer", func(d dice) reference.Viewer { return drawViewer(d, s.Layout, w) })
+	return draw(t, s.salt, "viewer", func(d random) reference.Viewer { return drawViewer(d, s.Layout, w) })
 }
 
 // DrawParams draws a value for every field that a rule tests.
@@ -62,7 +62,7 @@ func (s *Stage) DrawParams(t *rapid.T) reference.Fields { return draw(t, s.salt,
 
 // Pick draws one of the choices, evenly.
 func Pick[T any](t *rapid.T, s *Stage, choices ...T) T {
-	return draw(t, s.salt, "choice", func(d dice) T { return pick(d, choices...) })
+	return draw(t, s.salt, "choice", func(d random) T { return pick(d, choices...) })
 }
 
 // Load loads a viewer at LoadTime, and then moves the clock on to CheckTime.

@@ -19,10 +19,10 @@ func Seed(checks string) {
 	}
 }
 
-// dice draws each choice equally often, whereas rapid favours the first few. A
+// random draws each choice equally often, whereas rapid favours the first few. A
 // failure still shrinks towards the first. The salt gives each test its own worlds
 // from the one seed, so that more engines mean more worlds.
-type dice struct {
+type random struct {
 	t    *rapid.T
 	salt uint64
 }
@@ -34,8 +34,8 @@ func saltOf(t testing.TB) uint64 {
 }
 
 // draw makes one of rapid's values with any number of throws.
-func draw[T any](t *rapid.T, salt uint64, label string, throw func(dice) T) T {
-	return rapid.Custom(func(t *rapid.T) quiet[T] { return quiet[T]{throw(dice{t, salt})} }).Draw(t, label).value
+func draw[T any](t *rapid.T, salt uint64, label string, generate func(random) T) T {
+	return rapid.Custom(func(t *rapid.T) quiet[T] { return quiet[T]{generate(random{t, salt})} }).Draw(t, label).value
 }
 
 // quiet keeps a whole world out of rapid's log; a failure describes what matters.
@@ -43,25 +43,25 @@ type quiet[T any] struct{ value T }
 
 func (quiet[T]) GoString() string { return "..." }
 
-func (d dice) below(n int) int {
-	raw := rapid.Uint64().Draw(d.t, "throw")
+func (d random) below(n int) int {
+	raw := rapid.Uint64().Draw(d.t, "generate")
 	return int(raw * d.salt * 0x9e3779b97f4a7c15 >> 33 % uint64(n))
 }
 
-func (d dice) oneIn(n int) bool { return d.below(n) == n-1 }
+func (d random) oneIn(n int) bool { return d.below(n) == n-1 }
 
-func pick[T any](d dice, choices ...T) T { return choices[d.below(len(choices))] }
+func pick[T any](d random, choices ...T) T { return choices[d.below(len(choices))] }
 
 // several makes about five values a batch. Any of them can be shrunk away.
-func several[T any](d dice, batches int, throw func(dice) T) (values []T) {
-	one := rapid.Custom(func(t *rapid.T) T { return throw(dice{t, d.salt}) })
+func several[T any](d random, batches int, generate func(random) T) (values []T) {
+	one := rapid.Custom(func(t *rapid.T) T { return generate(random{t, d.salt}) })
 	for range batches {
 		values = append(values, rapid.SliceOfN(one, 0, 12).Draw(d.t, "batch")...)
 	}
 	return values
 }
 
-func orNull[T any](d dice, value T) sql.Null[T] {
+func orNull[T any](d random, value T) sql.Null[T] {
 	if d.oneIn(10) {
 		return sql.Null[T]{}
 	}

@@ -19,20 +19,20 @@ import (
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 )
 
-// A keeper is a copy of a test binary that runs no tests. It starts one server,
+// A supervisor is a copy of a test binary that runs no tests. It starts one server,
 // and tells its URL to each test binary that connects to its socket. It removes
 // the server when nobody has been connected for a while, however they ended.
 const (
-	keeperVariable = "ROWPERM_TEST_KEEPER"
+	supervisorVariable = "ROWPERM_TEST_SUPERVISOR"
 	// lingerVariable overrides defaultLinger, which bridges the gap between two packages.
 	lingerVariable = "ROWPERM_TEST_LINGER"
 	defaultLinger  = time.Minute
 )
 
-// This is in init so that no TestMain can get in a keeper's way.
+// This is in init so that no TestMain can get in a supervisor's way.
 func init() {
 	for _, s := range sharedServers {
-		if os.Getenv(keeperVariable) == s.engine {
+		if os.Getenv(supervisorVariable) == s.engine {
 			if err := s.keep(os.NewFile(3, "listener")); err != nil {
 				os.Exit(1) // The test binary now tries by itself, and reports the cause.
 			}
@@ -93,7 +93,7 @@ func listening(addr string) bool {
 	return err == nil && conn.Close() == nil
 }
 
-// lease keeps a keeper's server running until it is closed.
+// lease keeps a supervisor's server running until it is closed.
 type lease struct {
 	io.Closer
 	url string
@@ -101,7 +101,7 @@ type lease struct {
 
 func (l lease) URL() string { return l.url }
 
-// borrow joins the engine's keeper, and starts one if there is none.
+// borrow joins the engine's supervisor, and starts one if there is none.
 func (s *sharedServer) borrow() (runningServer, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {
@@ -115,7 +115,7 @@ func (s *sharedServer) borrow() (runningServer, error) {
 	choice := sha256.Sum256(fmt.Append(nil, s.settings, os.Getenv(server.PostgresBinVariable), os.Getenv("PATH")))
 	socket := filepath.Join(folder, fmt.Sprintf("%s-%x", s.engine, choice[:4]))
 
-	conn, err := s.dialKeeper(socket)
+	conn, err := s.dialSupervisor(socket)
 	if err != nil {
 		return nil, err
 	}
@@ -126,8 +126,8 @@ func (s *sharedServer) borrow() (runningServer, error) {
 	return lease{conn, strings.TrimSpace(url)}, nil
 }
 
-// dialKeeper locks the socket's folder, so that two test binaries do not both start a keeper.
-func (s *sharedServer) dialKeeper(socket string) (net.Conn, error) {
+// dialSupervisor locks the socket's folder, so that two test binaries do not both start a supervisor.
+func (s *sharedServer) dialSupervisor(socket string) (net.Conn, error) {
 	lock, err := os.Open(filepath.Dir(socket))
 	if err != nil {
 		return nil, err
@@ -139,14 +139,14 @@ func (s *sharedServer) dialKeeper(socket string) (net.Conn, error) {
 	if conn, err := net.Dial("unix", socket); err == nil {
 		return conn, nil
 	}
-	_ = os.Remove(socket) // An earlier keeper may have left it.
-	if err := s.startKeeper(socket); err != nil {
+	_ = os.Remove(socket) // An earlier supervisor may have left it.
+	if err := s.startSupervisor(socket); err != nil {
 		return nil, err
 	}
 	return net.Dial("unix", socket)
 }
 
-func (s *sharedServer) startKeeper(socket string) error {
+func (s *sharedServer) startSupervisor(socket string) error {
 	listener, err := net.ListenUnix("unix", &net.UnixAddr{Name: socket})
 	if err != nil {
 		return err
@@ -162,15 +162,15 @@ func (s *sharedServer) startKeeper(socket string) error {
 	if err != nil {
 		return err
 	}
-	keeper := exec.Command(self)
-	keeper.Dir, keeper.ExtraFiles = "/", []*os.File{file}
-	keeper.Env = append(os.Environ(), keeperVariable+"="+s.engine, "TMPDIR="+dataFolder(),
+	supervisor := exec.Command(self)
+	supervisor.Dir, supervisor.ExtraFiles = "/", []*os.File{file}
+	supervisor.Env = append(os.Environ(), supervisorVariable+"="+s.engine, "TMPDIR="+dataFolder(),
 		// By default glibc hands memory back after each large plan, which costs PostgreSQL a tenth of its time.
 		"MALLOC_TRIM_THRESHOLD_=67108864", "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TOP_PAD_=4194304")
 	// In a session of its own, it survives the Ctrl-C of one run while another uses it.
-	keeper.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
-	if err := keeper.Start(); err != nil {
+	supervisor.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	if err := supervisor.Start(); err != nil {
 		return err
 	}
-	return keeper.Process.Release()
+	return supervisor.Process.Release()
 }
