@@ -73,8 +73,8 @@ linters:
         - name: unreachable-code
         - name: var-declaration
 
-    # Imports run one way. Each rule names the packages below a layer and denies
-    # them that layer; a file obeys every rule that names it. Tests are exempt.
+    # Imports run one way. Each rule lists all that a layer may import, from the bottom
+    # layer up. A file obeys every rule that names it. Tests are exempt.
     depguard:
       rules:
         vocabulary:
@@ -82,63 +82,119 @@ linters:
           list-mode: strict
           allow: [$gostd]
 
+        util:
+          files: ["${base-path}/internal/util/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd,
+            &root github.com/rowperm/rowperm$,
+            &util github.com/rowperm/rowperm/internal/util,
+            &fault github.com/rowperm/rowperm/internal/model/fault,
+            golang.org/x/text,
+          ]
+
         sqldb:
           files: ["${base-path}/sqldb/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/jackc/pgx/v5, github.com/rowperm/rowperm$, github.com/rowperm/rowperm/internal/util/bypass, github.com/rowperm/rowperm/internal/util/spare]
+          allow: [$gostd, *root, *util, &pgx github.com/jackc/pgx/v5]
 
-        below-core:
-          files:
-            - "${base-path}/internal/{model,sql,store,util}/**"
-            - "!$test"
-          deny:
-            - { pkg: github.com/rowperm/rowperm/internal/engine/core, desc: &upward imports run one way }
-            - { pkg: github.com/rowperm/rowperm/schema, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/perms, desc: *upward }
-
-        below-schema-and-perms:
-          files: ["${base-path}/internal/engine/core/**", "!$test"]
-          deny:
-            - { pkg: github.com/rowperm/rowperm/schema, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/perms, desc: *upward }
-
-        below-query-and-rbac:
-          files:
-            - "${base-path}/{schema,perms}/**"
-            - "${base-path}/internal/{model,sql,store,engine,ddl,util}/**"
-            - "!$test"
-          deny:
-            - { pkg: github.com/rowperm/rowperm/query, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/rbac, desc: *upward }
-
-        below-tools:
-          files:
-            - "${base-path}/{schema,perms,query,rbac}/**"
-            - "${base-path}/internal/{model,sql,store,engine,ddl,util}/**"
-            - "!$test"
-          deny:
-            - { pkg: github.com/rowperm/rowperm/audit, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/doctor, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/httpguard, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/importer, desc: *upward }
-            - { pkg: github.com/rowperm/rowperm/policy, desc: *upward }
-
-        below-admin:
-          files:
-            - "${base-path}/{schema,perms,query,rbac,audit,doctor,httpguard,importer,policy}/**"
-            - "${base-path}/internal/{model,sql,store,engine,ddl,util}/**"
-            - "!$test"
-          deny:
-            - { pkg: github.com/rowperm/rowperm/admin, desc: *upward }
-
-        # What every application links. .ci/run checks the indirect imports too.
-        few-dependencies:
-          files:
-            - "${base-path}/{schema,perms,query,rbac,httpguard}/*.go"
-            - "${base-path}/internal/{model,sql,store,engine,ddl,util/lru}/**"
-            - "!$test"
+        model:
+          files: ["${base-path}/internal/model/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/Masterminds/squirrel, github.com/jackc/pgx/v5, github.com/rowperm/rowperm]
+          allow: [$gostd, *root, *util, &model github.com/rowperm/rowperm/internal/model]
+
+        sql:
+          files: ["${base-path}/internal/sql/**", "!${base-path}/internal/sql/introspect/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd, *root, *util, *model,
+            &sqldb github.com/rowperm/rowperm/sqldb,
+            &dialect github.com/rowperm/rowperm/internal/sql/dialect,
+            &render github.com/rowperm/rowperm/internal/sql/render,
+            &sqlscan github.com/rowperm/rowperm/internal/sql/sqlscan,
+          ]
+
+        store:
+          files: ["${base-path}/internal/store/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, *root, *sqldb, *util, *model, *dialect, &store github.com/rowperm/rowperm/internal/store]
+
+        introspect:
+          files: ["${base-path}/internal/sql/introspect/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, *root, *sqldb, *util, *model, *dialect, *store]
+
+        core:
+          files: ["${base-path}/internal/engine/{core,usercache}/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd, *root, *sqldb, *util, *model, *store, *pgx,
+            &sql github.com/rowperm/rowperm/internal/sql,
+            &usercache github.com/rowperm/rowperm/internal/engine/usercache,
+          ]
+
+        engine:
+          files: ["${base-path}/internal/engine/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *pgx, &engine github.com/rowperm/rowperm/internal/engine]
+
+        ddl:
+          files: ["${base-path}/internal/ddl/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd, *root, *sqldb, *util, *model, *sql, *store,
+            &core github.com/rowperm/rowperm/internal/engine/core,
+            &ddl github.com/rowperm/rowperm/internal/ddl,
+          ]
+
+        schema:
+          files: ["${base-path}/schema/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *ddl]
+
+        perms:
+          files: ["${base-path}/perms/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *engine, *pgx]
+
+        on-perms:
+          files: ["${base-path}/{query,rbac,audit,httpguard}/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd, *root, *sqldb, *util, *model, *sql, *store, *engine, *pgx,
+            &perms github.com/rowperm/rowperm/perms,
+            &squirrel github.com/Masterminds/squirrel,
+          ]
+
+        tools:
+          files: ["${base-path}/{policy,importer,doctor,rediscache}/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd, *root, *sqldb, *util, *model, *sql, *store, *engine, *ddl, *perms,
+            &schema github.com/rowperm/rowperm/schema,
+            go.yaml.in/yaml/v3,
+            github.com/redis/go-redis/v9,
+          ]
+
+        admin:
+          files: ["${base-path}/admin/**", "!$test"]
+          list-mode: strict
+          allow: [
+            $gostd, *root, *sqldb, *util, *model, *sql, *store, *engine, *perms,
+            &query github.com/rowperm/rowperm/query,
+            &rbac github.com/rowperm/rowperm/rbac,
+            &audit github.com/rowperm/rowperm/audit,
+          ]
+
+        # The command line may import anything. A new folder needs a rule above, and a place in this list.
+        no-layer:
+          files:
+            - $all
+            - "!$test"
+            - "!${base-path}/{sqldb,schema,perms,query,rbac,audit,httpguard,policy,importer,doctor,rediscache,admin,cmd,examples,bench}/**"
+            - "!${base-path}/internal/{util,model,sql,store,engine,ddl,cli,dev}/**"
+          list-mode: strict
+          allow: [$gostd]
 
         # The reference is only a check on the product while it shares nothing with it.
         reference:
