@@ -59,7 +59,7 @@ func (v *visit) grants(table *catalog.Table, on perms.Target, groups rowperm.Gro
 		g := grant{ACLEntry: entry, Person: people[entry.To.Name], Group: groups.Format(entry.To.Group)}
 		switch {
 		case v.confined() && entry.Org != v.Org() && entry.To.Kind == perms.SubjectUser && !g.Person.Visible:
-			// A shared grant to an outsider is none of this organisation's business.
+			// A shared grant to somebody outside the organisation is not shown.
 		case list.OnRow && entry.On.Scope == perms.ScopeTable:
 		case list.OnRow && entry.On.Scope == perms.ScopeGlobal:
 			list.Wider = append(list.Wider, g)

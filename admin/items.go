@@ -48,7 +48,7 @@ func createItem(v *visit) error {
 	return rbac.Create(v.ctx, v.user, item)
 }
 
-// mayHandOut spares the visitor an attempt that is sure to fail. Package rbac decides, and asks for more.
+// mayHandOut filters what the pages offer. It is only a first test: package rbac makes the full one on each change.
 func (v *visit) mayHandOut(item rbac.Item) bool {
 	known, err := v.core().Policy().Item(item.Name)
 	return err != nil || item.Disabled || delegation.By(v.access).MayGiveHeld(known) == nil

@@ -59,8 +59,6 @@ func (v *visit) peopleInOrder(ids []string) ([]person, error) {
 	return people, err
 }
 
-func (v *visit) engine() *perms.Engine { return (*perms.Engine)(v.core().Engine()) }
-
 // visiblePerson finds a user by ID. Another organisation's looks just like one who does not exist.
 func (v *visit) visiblePerson(id string) (person, error) {
 	byID, err := v.people([]string{id})
@@ -73,7 +71,7 @@ func (v *visit) visiblePerson(id string) (person, error) {
 // findPerson is visiblePerson for a typed ID or username.
 func (v *visit) findPerson(typed string) (person, error) {
 	var found person
-	id, err := v.engine().FindUser(v.ctx, typed)
+	id, err := v.core().Engine().FindUser(v.ctx, typed)
 	if err == nil {
 		found, err = v.visiblePerson(id)
 	}
@@ -89,20 +87,9 @@ func unknownUser(name string) error {
 
 // load loads somebody for the organisation shown, to ask what they may do. Nothing is ever changed as them.
 func (v *visit) load(p person) (*perms.User, error) {
-	users, err := v.loadAll([]person{p})
+	users, err := core.Load(v.ctx, v.core().Engine(), []string{p.ID}, core.Request{Org: v.Org()})
 	if err != nil {
 		return nil, err
 	}
-	return users[0], nil
-}
-
-func (v *visit) loadAll(people []person) ([]*perms.User, error) {
-	ids := make([]string, len(people))
-	for i, p := range people {
-		ids[i] = p.ID
-	}
-	if v.Org() == "" {
-		return perms.Users(v.ctx, v.engine(), ids)
-	}
-	return perms.Users(v.ctx, v.engine(), ids, perms.InOrg(v.Org()))
+	return (*perms.User)(users[0]), nil
 }

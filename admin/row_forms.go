@@ -24,7 +24,7 @@ func onRow(change func(v *visit, on perms.Target, before row) error) func(*visit
 			return err
 		}
 		if _, err := v.findRow(table, nil); errors.Is(err, rowperm.ErrNotFound) {
-			// The change took the row out of the visitor's sight.
+			// The visitor may no longer read the row.
 			v.next = v.Link("table", "name", table.Name)
 		}
 		return nil

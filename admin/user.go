@@ -71,7 +71,7 @@ func (v *visit) tableRights(user *perms.User) ([]tableRights, error) {
 		if table.Public {
 			continue
 		}
-		// What somebody may hand out is just what they have without any condition.
+		// Somebody may hand out an action exactly if they have it on the whole table, so that test serves here too.
 		actions := slices.DeleteFunc(actionNames(table, true), func(name string) bool {
 			action, _ := table.Action(name)
 			return delegation.By(access).MayGiveAction(table, action) != nil

@@ -3,6 +3,7 @@ package admin
 import (
 	"strings"
 
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -38,17 +39,17 @@ func (v *visit) userLines(people []person) ([]userLine, error) {
 	if len(people) == 0 {
 		return nil, nil
 	}
-	users, err := v.loadAll(people)
+	ids, subjects := make([]string, len(people)), make([]perms.Subject, len(people))
+	for i, p := range people {
+		ids[i], subjects[i] = p.ID, perms.ToUser(p.ID)
+	}
+	users, err := core.Load(v.ctx, v.core().Engine(), ids, core.Request{Org: v.Org()})
 	if err != nil {
 		return nil, err
 	}
 	groups, err := perms.Groups(v.ctx, v.user)
 	if err != nil {
 		return nil, err
-	}
-	subjects := make([]perms.Subject, len(people))
-	for i, p := range people {
-		subjects[i] = perms.ToUser(p.ID)
 	}
 	assignments, err := v.assignments(subjects...)
 	if err != nil {
@@ -65,7 +66,7 @@ func (v *visit) userLines(people []person) ([]userLine, error) {
 		for _, group := range users[i].Groups() {
 			lines[i].Groups = append(lines[i].Groups, groups.Format(group))
 		}
-		if lines[i].Banned, err = users[i].Banned(); err != nil {
+		if lines[i].Banned, err = (*perms.User)(users[i]).Banned(); err != nil {
 			return nil, err
 		}
 	}
@@ -74,7 +75,7 @@ func (v *visit) userLines(people []person) ([]userLine, error) {
 
 // bringIn is the one form that can name a user from outside the organisation.
 func bringIn(v *visit) error {
-	id, err := v.engine().FindUser(v.ctx, v.typed("user"))
+	id, err := v.core().Engine().FindUser(v.ctx, v.typed("user"))
 	if err != nil {
 		return err
 	}

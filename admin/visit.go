@@ -8,10 +8,10 @@ import (
 	"net/url"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -92,7 +92,7 @@ var errNotText = fault.Invalid("text must be valid UTF-8 without NUL")
 func isText(values url.Values) bool {
 	for _, texts := range values {
 		for _, text := range texts {
-			if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+			if !catalog.IsText(text) {
 				return false
 			}
 		}

@@ -61,9 +61,7 @@ func testLog(t *testing.T, db *testdb.DB) {
 	now = noon.Add(time.Hour)
 	admin := must.Value(engine.User(ctx, 2, perms.InOrg("a")))
 	must.Do(rbac.Create(audit.WithActor(ctx, "somebody else"), admin, rbac.Role("x")), rbac.Rename(ctx, admin, "x", "y"), rbac.Enable(ctx, admin, "y"))
-	if rbac.Create(ctx, admin, rbac.Role("undone"), rbac.Role("y")) == nil {
-		t.Error("a name was taken twice")
-	}
+	must.Fail(t, rbac.Create(ctx, admin, rbac.Role("undone"), rbac.Role("y")), rowperm.ErrConflict)
 
 	wantLog(t, root, audit.Filter{Since: noon}, "item.rename x", "item.create x", "chmod 1", "item.assign user:2", "org.create b", "org.create a")
 	wantLog(t, admin, audit.Filter{}, "item.rename x", "item.create x", "item.assign user:2", "org.create a")

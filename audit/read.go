@@ -5,9 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"strconv"
-	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
@@ -52,17 +50,11 @@ func Read(ctx context.Context, user *perms.User, filter Filter, page perms.Page)
 	if err != nil {
 		return none, err
 	}
-	if err := access.MustAdminister(cmp.Or(filter.Org, user.Org())); err != nil {
-		return none, err
-	}
-	if err := filter.check(); err != nil {
-		return none, err
-	}
-	limit, err := core.PageLimit(page.Limit)
-	if err != nil {
-		return none, err
-	}
 	org := cmp.Or(filter.Org, user.Org())
+	limit, err := core.PageLimit(page.Limit)
+	if err := cmp.Or(access.MustAdminister(org), filter.check(), err); err != nil {
+		return none, err
+	}
 	part := store.AuditPage{Scope: store.OwnedBy(org), SinceCreation: org != "" && !user.IsRoot(), Limit: limit + 1}
 	if org == "" && user.IsRoot() {
 		part.Scope = store.AllOrgs
@@ -75,12 +67,12 @@ func Read(ctx context.Context, user *perms.User, filter Filter, page perms.Page)
 		part.Before = &id
 	}
 	entries, err := access.User.Store().AuditEntries(ctx, store.AuditFilter(filter), part)
-	return core.CutPage(entries, limit, func(e catalog.AuditEntry) (Entry, string) { return Entry(e), strconv.FormatInt(e.ID, 10) }), err
+	return core.CutPage(entries, limit, func(e store.AuditEntry) (Entry, string) { return Entry(e), strconv.FormatInt(e.ID, 10) }), err
 }
 
 func (f Filter) check() error {
 	for _, text := range []string{f.Actor, f.Org, f.Table, f.Target, f.Operation} {
-		if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+		if !catalog.IsText(text) {
 			return fault.New(rowperm.ErrInvalid, text, "a filter must be valid UTF-8 without NUL")
 		}
 	}

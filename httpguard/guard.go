@@ -125,7 +125,7 @@ func (g *Guard) withUser(r *http.Request) (*http.Request, error) {
 	return r.WithContext(perms.NewContext(context.WithValue(ctx, loadedKey{g}, user), user)), nil
 }
 
-// unknownOrgError is the status that a stranger to a real organisation would get, so that nobody learns which ones exist.
+// unknownOrgError holds the status that a non-member of a real organisation would get, so that nobody learns which ones exist.
 type unknownOrgError int
 
 func (unknownOrgError) Error() string { return "the request's organisation does not exist" }

@@ -39,10 +39,9 @@ func Casbin(ctx context.Context, db sqldb.DB, source CasbinSource, options ...Op
 		return Summary{}, err
 	}
 	c := &casbinImport{
-		roleSet: newRoleSet("casbin", countRoles, countPermissions, countLinks, countAssignments),
+		roleSet: &roleSet{byUsername: true, summary: newSummary("casbin", countRoles, countPermissions, countLinks, countAssignments)},
 		pairs:   map[string]casbinLine{}, roles: map[itemKey]bool{},
 	}
-	c.byUsername = true
 	if c.lines, err = model.readPolicy(cmp.Or(source.PolicyName, "policy"), source.Policy, &c.summary); err != nil {
 		return Summary{}, err
 	}

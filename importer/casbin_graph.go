@@ -51,7 +51,7 @@ func (c *casbinImport) connect() {
 	}
 }
 
-// breakCycles gives each ring of roles a head, which the others include and which gets what they all hold.
+// breakCycles picks one role of each cycle as its head. The others include the head, which gets all their permissions.
 func (c *casbinImport) breakCycles(components [][]itemKey) map[itemKey]itemKey {
 	heads := map[itemKey]itemKey{}
 	var moved []string

@@ -45,10 +45,8 @@ func Classic(ctx context.Context, db sqldb.DB, options ...Option) (Summary, erro
 	if err != nil {
 		return Summary{}, err
 	}
-	c := &classicImport{Store: s, options: settle(options), home: home, summary: Summary{Source: "classic"}}
-	for _, what := range []string{classicTables, classicActions, classicTableGrants, classicRowGrants} {
-		c.summary.add(Count{What: what})
-	}
+	c := &classicImport{Store: s, options: settle(options), home: home}
+	c.summary = newSummary("classic", classicTables, classicActions, classicTableGrants, classicRowGrants)
 	tables, err := c.readTables(ctx)
 	if err != nil {
 		return Summary{}, err

@@ -32,12 +32,8 @@ type grantSource struct {
 }
 
 func (c *classicImport) importPrivileges(ctx context.Context, w store.Writer) error {
-	var sets []privilegeSet
-	err := c.Each(ctx, func(scan store.Scan) error {
-		var set privilegeSet
-		err := scan(&set.role, &set.scope, &set.table, &set.action, &set.rows)
-		sets = append(sets, set)
-		return err
+	sets, err := store.Collect(ctx, c.Store, func(set *privilegeSet) []any {
+		return []any{&set.role, &set.scope, &set.table, &set.action, &set.rows}
 	}, `SELECT c_role, c_type, c_related_table, c_action, COUNT(*) FROM t_privilege
 		GROUP BY c_role, c_type, c_related_table, c_action ORDER BY c_related_table, c_action, c_role, c_type`)
 	if err != nil {

@@ -5,12 +5,10 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 )
@@ -63,7 +61,7 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 }
 
 // findUsers maps the source's names to IDs, leaving out those that the users table lacks.
-// It reads the table once, since usernames may have no index, and compares exactly.
+// It reads the table once, since usernames may have no index. It compares exactly, as the source does.
 func (m *merge) findUsers(ctx context.Context, users *catalog.Users) (map[string]string, error) {
 	ids, wanted, spellings := map[string]string{}, map[string]bool{}, map[string][]string{}
 	for _, given := range m.assignments {
@@ -99,29 +97,13 @@ func (m *merge) findUsers(ctx context.Context, users *catalog.Users) (map[string
 			ids[name] = id
 		}
 	}
-	if m.dryRun || m.Dialect.ForShare == "" {
+	if m.dryRun || m.Dialect.ForShare == "" || len(ids) == 0 {
 		return ids, nil
 	}
-	return ids, m.holdUsers(ctx, users, slices.Compact(slices.Sorted(maps.Values(ids))))
-}
-
-// holdUsers keeps users from being deleted until the commit: an assignment that outlived one would pass to the ID's next holder.
-func (m *merge) holdUsers(ctx context.Context, users *catalog.Users, ids []string) error {
-	const perStatement = 500
-	placeholder := ", " + dialect.Fill(m.Dialect.Casts[users.Key.Kind], "?")
-	for chunk := range slices.Chunk(ids, perStatement) {
-		args := make([]any, len(chunk))
-		for i, id := range chunk {
-			args[i], _ = users.Key.Kind.Arg(id)
-		}
-		held, err := store.Column[int64](ctx, m.Store, "SELECT 1 FROM "+users.SQL+" WHERE "+m.Dialect.Quote(users.Key.Name)+
-			" IN ("+strings.Repeat(placeholder, len(chunk))[2:]+")"+m.Dialect.ForShare, args...)
-		if err != nil {
-			return err
-		}
-		if len(held) < len(chunk) {
-			return fault.New(rowperm.ErrConflict, users.Relation, "a user was deleted during the import: run it again")
-		}
+	distinct := slices.Compact(slices.Sorted(maps.Values(ids)))
+	held, err := m.People(ctx, users, store.PeopleFilter{IDs: distinct, Hold: true})
+	if err == nil && len(held) < len(distinct) {
+		err = fault.New(rowperm.ErrConflict, users.Relation, "a user was deleted during the import: run it again")
 	}
-	return nil
+	return ids, err
 }

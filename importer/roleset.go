@@ -57,14 +57,6 @@ type assignment struct {
 	namesake bool
 }
 
-func newRoleSet(source string, counts ...string) *roleSet {
-	set := &roleSet{summary: Summary{Source: source}}
-	for _, what := range counts {
-		set.summary.add(Count{What: what})
-	}
-	return set
-}
-
 // addItem refuses an item that cannot be stored, or that has the name of rowperm's own permission.
 func (set *roleSet) addItem(item catalog.Item) error {
 	if item.Name == catalog.AdminPermission {

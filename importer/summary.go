@@ -87,3 +87,11 @@ func (s *Summary) log(ctx context.Context, w store.Writer, write func(store.Writ
 	}
 	return w.Log(ctx, "", store.Entry{Operation: "import." + s.Source, After: s.Counts})
 }
+
+func newSummary(source string, counts ...string) Summary {
+	s := Summary{Source: source}
+	for _, what := range counts {
+		s.add(Count{What: what})
+	}
+	return s
+}

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -44,7 +43,7 @@ func Yii2(ctx context.Context, db sqldb.DB, source Yii2Source, options ...Option
 	}
 	y := &yii2Reader{
 		Store: from, prefix: source.Prefix, byName: map[string]*catalog.Item{},
-		roleSet: newRoleSet("yii2", countRoles, countPermissions, countLinks, countAssignments, countRules),
+		roleSet: &roleSet{summary: newSummary("yii2", countRoles, countPermissions, countLinks, countAssignments, countRules)},
 	}
 	for _, read := range []func(context.Context) error{y.readItems, y.readRules, y.readLinks, y.readAssignments} {
 		if err := read(ctx); err != nil {
@@ -165,7 +164,7 @@ func (y *yii2Reader) readAssignments(ctx context.Context) error {
 // storable turns bytes into text that they can be had back from. PHP puts NUL in the names of an object's private fields.
 func storable(data string) string {
 	const marker = "base64:"
-	if utf8.ValidString(data) && !strings.ContainsRune(data, 0) && !strings.HasPrefix(data, marker) {
+	if catalog.IsText(data) && !strings.HasPrefix(data, marker) {
 		return data
 	}
 	return marker + base64.StdEncoding.EncodeToString([]byte(data))

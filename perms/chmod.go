@@ -153,7 +153,7 @@ func changeAsRoot(ctx context.Context, user *User, what, table string, id any, w
 		if err != nil {
 			return err
 		}
-		// No status stops root here: this is how a row gets out of one that allows nothing.
+		// Root needs no action here, so that they can free a row whose status allows none.
 		var needed []string
 		if !c.User.IsRoot() {
 			needed = []string{catalog.Read}

@@ -55,11 +55,7 @@ func Users[ID any](ctx context.Context, engine *Engine, ids []ID, options ...Use
 	if err != nil {
 		return nil, err
 	}
-	boxed := make([]any, len(ids))
-	for i, id := range ids {
-		boxed[i] = id
-	}
-	loaded, err := engine.core().Load(ctx, boxed, request)
+	loaded, err := core.Load(ctx, engine.core(), ids, request)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +90,8 @@ func (e *Engine) Superuser(ctx context.Context, name string, options ...UserOpti
 }
 
 // FindUser returns the ID of the user whom a person means by an ID or a username.
-// It is an error if that could be two users.
+// It is an error if that could be two users. An exact spelling wins; otherwise usernames
+// compare as their column does, which may ignore case.
 func (e *Engine) FindUser(ctx context.Context, idOrUsername string) (string, error) {
 	return e.core().FindUser(ctx, idOrUsername)
 }

@@ -54,10 +54,7 @@ func CreateMaskGroup(ctx context.Context, user *User, name string, bit rowperm.G
 	if !bit.IsMask() || len(bit.Split()) != 1 {
 		return fault.New(rowperm.ErrInvalid, name, "a mask group is one bit below 2^32, not %d", bit)
 	}
-	return user.core().ChangePolicy(ctx, func(c core.Change) error {
-		if err := c.MustBeRoot("create a mask group"); err != nil {
-			return err
-		}
+	return user.core().AsRoot(ctx, "create a mask group", func(c core.Change) error {
 		switch taken, err := c.Store.Group(ctx, bit); {
 		case err != nil:
 			return err

@@ -18,57 +18,38 @@ type User core.User
 
 func (u *User) core() *core.User { return (*core.User)(u) }
 
-func (u *User) loaded() bool { return u.core().Check() == nil }
+// orNobody stands an empty guest in for a user who is not loaded.
+func (u *User) orNobody() *core.User {
+	if u.core().Check() != nil {
+		return core.Nobody
+	}
+	return u.core()
+}
 
 // ID returns the user's ID as text. It is empty for a guest and a superuser.
-func (u *User) ID() string {
-	if !u.loaded() {
-		return ""
-	}
-	return u.core().ID()
-}
+func (u *User) ID() string { return u.orNobody().ID() }
 
 // Username is empty if the users table has no such column.
-func (u *User) Username() string {
-	if !u.loaded() {
-		return ""
-	}
-	return u.core().Username()
-}
+func (u *User) Username() string { return u.orNobody().Username() }
 
 // Org returns the organisation that the user was loaded for, if any.
-func (u *User) Org() string {
-	if !u.loaded() {
-		return ""
-	}
-	return u.core().Org()
-}
+func (u *User) Org() string { return u.orNobody().Org() }
 
 // BelongsToOrg reports whether the user has an assignment or a stored group in
 // the organisation that they were loaded for. Test it if the request chose the organisation.
-func (u *User) BelongsToOrg() bool { return u.loaded() && u.core().BelongsToOrg() }
+func (u *User) BelongsToOrg() bool { return u.orNobody().BelongsToOrg() }
 
 // IsGuest reports whether the user is not signed in.
-func (u *User) IsGuest() bool { return !u.loaded() || u.core().IsGuest() }
+func (u *User) IsGuest() bool { return u.orNobody().IsGuest() }
 
 // IsRoot reports whether the user is in the root group.
-func (u *User) IsRoot() bool { return u.loaded() && u.core().IsRoot() }
+func (u *User) IsRoot() bool { return u.orNobody().IsRoot() }
 
 // Groups lists the user's mask groups, one bit each, and then their stored groups.
-func (u *User) Groups() []rowperm.Group {
-	if !u.loaded() {
-		return nil
-	}
-	return u.core().Groups()
-}
+func (u *User) Groups() []rowperm.Group { return u.orNobody().Groups() }
 
 // Attribute returns one of the user's attributes. It reports false if that is unknown or NULL.
-func (u *User) Attribute(name string) (string, bool) {
-	if !u.loaded() {
-		return "", false
-	}
-	return u.core().Attribute(name)
-}
+func (u *User) Attribute(name string) (string, bool) { return u.orNobody().Attribute(name) }
 
 // Banned reports whether a ban is in force.
 func (u *User) Banned() (bool, error) {

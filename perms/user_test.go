@@ -29,7 +29,7 @@ func TestLoadingUsers(t *testing.T) {
 		o.db.Script(o, "INSERT INTO t_user VALUES (5, '2', -1, 0)")
 		_, err = o.engine.User(ctx, 5)
 		must.Fail(o, err, rowperm.ErrInvalid)
-		for name, want := range map[string]error{"bo": nil, "3": nil, "BO": rowperm.ErrUnknownUser, "2": rowperm.ErrInvalid} {
+		for name, want := range map[string]error{"bo": nil, "3": nil, "bob": rowperm.ErrUnknownUser, "2": rowperm.ErrInvalid} {
 			id, err := o.engine.FindUser(ctx, name)
 			if must.Fail(o, err, want); err == nil && id != "3" {
 				o.Errorf("%s is user %s", name, id)

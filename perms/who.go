@@ -49,11 +49,7 @@ func Who(ctx context.Context, user *User, action string, on Target, page Page) (
 	if err := c.prepare(ctx); err != nil {
 		return Audience{}, err
 	}
-	audience, err := c.page(ctx, page.After, limit)
-	if err != nil {
-		return Audience{}, err
-	}
-	return audience, nil
+	return c.page(ctx, page.After, limit)
 }
 
 func (v view) decide(s core.Access, action string, on Target) (*cond.Decision, error) {
@@ -102,39 +98,35 @@ func (c *audienceSearch) page(ctx context.Context, after string, limit int) (Aud
 	for more := true; more && len(ids) <= limit; {
 		candidates, err := c.candidates(ctx, after)
 		if err != nil {
-			return audience, err
+			return Audience{}, err
 		}
 		if more = len(candidates) == whoBatch; more {
 			after = candidates[whoBatch-1]
 		}
-		users, err := Users(ctx, (*Engine)(c.User.Engine()), candidates, c.option())
+		users, err := core.Load(ctx, c.User.Engine(), candidates, c.request)
 		if err != nil {
-			return audience, err
+			return Audience{}, err
 		}
 		for _, user := range users {
-			if len(ids) > limit || !c.mayTell(user.core()) {
+			if len(ids) > limit || !c.mayTell(user) {
 				continue
 			}
-			allowed, err := c.allows(ctx, user.core())
+			allowed, err := c.allows(ctx, user)
 			switch {
 			case errors.Is(err, rowperm.ErrRule):
 				audience.Undecided = append(audience.Undecided, user.ID())
 			case err != nil:
-				return audience, err
+				return Audience{}, err
 			case allowed:
 				ids = append(ids, user.ID())
 			}
 		}
 	}
 	audience.Paged = core.CutPage(ids, limit, core.ShowID)
-	return audience, c.addGuestsAndStrangers(ctx, &audience)
-}
-
-func (c *audienceSearch) option() UserOption {
-	return UserOption{func(r *core.Request) error {
-		*r = c.request
-		return nil
-	}}
+	if err := c.addGuestsAndStrangers(ctx, &audience); err != nil {
+		return Audience{}, err
+	}
+	return audience, nil
 }
 
 func (c *audienceSearch) addGuestsAndStrangers(ctx context.Context, audience *Audience) error {
@@ -149,7 +141,7 @@ func (c *audienceSearch) addGuestsAndStrangers(ctx context.Context, audience *Au
 	if c.User.Policy().Shared.Users != nil || engine.Config().Source != nil {
 		return nil
 	}
-	stranger, err := engine.Load(ctx, []any{rand.Text()}, c.request)
+	stranger, err := core.Load(ctx, engine, []string{rand.Text()}, c.request)
 	if err != nil {
 		return err
 	}
@@ -205,7 +197,7 @@ func (c *audienceSearch) allows(ctx context.Context, user *core.User) (bool, err
 	return access.Passes(ctx, decision, c.row.Key)
 }
 
-// mayPass spares a query for each user who plainly has no access. When in doubt it says yes.
+// mayPass saves a query for each user who plainly has no access. It returns true if it cannot tell.
 func (c *audienceSearch) mayPass(user *core.User, e cond.Expr) bool {
 	switch e := e.(type) {
 	case cond.Const:

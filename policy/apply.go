@@ -2,7 +2,6 @@ package policy
 
 import (
 	"context"
-	"slices"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
@@ -14,18 +13,12 @@ import (
 // Option changes what [Plan] and [Apply] do.
 type Option func(*options)
 
-type options struct {
-	prune bool
-	// holdUsers is set by Apply, which keeps the users that it grants to from being deleted meanwhile.
-	holdUsers bool
-}
+type options struct{ prune bool }
 
 // Prune also removes what the shared policy has beyond the file. Members, assignments to
 // users and grants on single rows go with what they belong to, and the diff counts them.
 // Whatever an organisation's own roles or table-wide grants use is rowperm.ErrConflict.
 func Prune() Option { return func(o *options) { o.prune = true } }
-
-func holdUsers(o *options) { o.holdUsers = true }
 
 // Plan returns what [Apply] would do. It is for root, and only reads.
 func Plan(ctx context.Context, user *perms.User, file *File, options ...Option) (Diff, error) {
@@ -50,7 +43,6 @@ func Apply(ctx context.Context, user *perms.User, file *File, options ...Option)
 	if err != nil {
 		return Diff{}, err
 	}
-	options = append(slices.Clip(options), holdUsers)
 	a := &application{user: (*core.User)(user), file: file, options: options}
 	ctx = store.WithActor(ctx, a.user.Actor())
 	// Where a change of structure would commit, it is made before the transaction, unless that is the caller's.
@@ -65,7 +57,7 @@ func Apply(ctx context.Context, user *perms.User, file *File, options ...Option)
 			return Diff{}, err
 		}
 	}
-	if err := a.commit(ctx, (*plan).run); err != nil {
+	if _, err := a.commit(ctx, phaseRemovals); err != nil {
 		return Diff{}, err
 	}
 	if !atOnce {
@@ -109,18 +101,18 @@ func (a *application) plan(ctx context.Context, s store.Store) (*plan, error) {
 	return makePlan(ctx, s, a.file, a.options)
 }
 
-// commit plans under the policy lock, and has work carry out the plan or a part of it.
-func (a *application) commit(ctx context.Context, work func(*plan, context.Context, core.Change) error) error {
-	return a.user.ChangePolicy(ctx, func(c core.Change) error {
-		if err := c.MustBeRoot("apply a policy"); err != nil {
-			return err
+// commit plans under the policy lock, and carries out the plan's phases up to the last one given.
+func (a *application) commit(ctx context.Context, last phase) (p *plan, err error) {
+	err = a.user.AsRoot(ctx, "apply a policy", func(c core.Change) (err error) {
+		p, err = a.plan(ctx, c.Store.Store)
+		for when := phaseGroups; when <= last && err == nil; when++ {
+			err = c.Store.Summarise(ctx, p.audited[when], func(w store.Writer) error {
+				return p.run(ctx, core.Change{Access: c.Access, Store: w}, when)
+			})
 		}
-		p, err := a.plan(ctx, c.Store.Store)
-		if err != nil {
-			return err
-		}
-		return work(p, ctx, c)
+		return err
 	})
+	return p, err
 }
 
 // prepareStructure runs MySQL's DDL. Groups come first, or a column's default could be an ID that goes to another group.
@@ -136,11 +128,7 @@ func (a *application) prepareStructure(ctx context.Context, s store.Store) error
 		}
 		return nil
 	}
-	err = a.commit(ctx, func(locked *plan, ctx context.Context, c core.Change) error {
-		p = locked
-		return p.runPhases(ctx, c, phaseGroups)
-	})
-	if err != nil {
+	if p, err = a.commit(ctx, phaseGroups); err != nil {
 		return err
 	}
 	for _, table := range p.protect {
@@ -170,21 +158,9 @@ func (a *application) tidy(ctx context.Context, s store.Store) {
 	}
 }
 
-func (p *plan) run(ctx context.Context, c core.Change) error {
-	return p.runPhases(ctx, c, phaseGroups, phaseDefinitions, phaseEdges, phaseRemovals)
-}
-
-func (p *plan) runPhases(ctx context.Context, c core.Change, phases ...phase) error {
-	for _, phase := range phases {
-		err := c.Store.Summarise(ctx, p.audited[phase], func(w store.Writer) error {
-			for _, step := range p.steps[phase] {
-				if err := step(ctx, core.Change{Access: c.Access, Store: w}); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
+func (p *plan) run(ctx context.Context, c core.Change, when phase) error {
+	for _, step := range p.steps[when] {
+		if err := step(ctx, c); err != nil {
 			return err
 		}
 	}

@@ -4,9 +4,6 @@ import (
 	"cmp"
 	_ "embed" // for the JSON Schema
 	"io"
-	"math/bits"
-	"strconv"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -82,12 +79,7 @@ func (f *File) readUsers(n node) {
 
 func (f *File) readStatus(key, value node) {
 	status := statusEntry{key.name("status"), rowperm.Status(value.number())}
-	if _, err := strconv.ParseInt(status.name.text, 0, 64); err == nil || strings.Contains(status.name.text, ",") {
-		key.fail("a status name cannot be a number or hold a comma")
-	}
-	if !isOneBit(int64(status.bit)) {
-		value.fail("a status is one bit, such as 64 or 128, and %d is not", status.bit)
-	}
+	key.check(catalog.CheckStatus(status.name.text, status.bit))
 	for _, other := range f.statuses {
 		if other.bit == status.bit {
 			value.fail("%d is also the status %q", status.bit, other.name.text)
@@ -96,17 +88,11 @@ func (f *File) readStatus(key, value node) {
 	f.statuses = append(f.statuses, status)
 }
 
-func isOneBit(value int64) bool { return value > 0 && bits.OnesCount64(uint64(value)) == 1 }
-
-func isOneGroup(group rowperm.Group) bool {
-	return group.IsStored() || group.IsMask() && isOneBit(int64(group))
-}
-
 func (f *File) readGroup(name word, n node) {
 	group := groupEntry{name: name}
 	n.fields(fields{
 		"id": func(n node) {
-			if group.id = rowperm.Group(n.number()); !isOneGroup(group.id) {
+			if group.id = rowperm.Group(n.number()); len(group.id.Split()) != 1 {
 				n.fail("a group's id is one bit below 2^32, such as 16, or a multiple of 2^32, and %d is neither", group.id)
 			}
 		},
@@ -127,7 +113,7 @@ func (f *File) readGroup(name word, n node) {
 // isUnnamedBit reports whether a group is called by its bit, as a mask group without a name is.
 func isUnnamedBit(name string) bool {
 	bit, ok := decimal(name)
-	return ok && isOneBit(bit) && rowperm.Group(bit).IsMask()
+	return ok && rowperm.Group(bit).IsMask() && len(rowperm.Group(bit).Split()) == 1
 }
 
 func (f *File) readRule(name word, n node) {

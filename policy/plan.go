@@ -14,7 +14,7 @@ import (
 	"github.com/rowperm/rowperm/schema"
 )
 
-// phase orders the steps: a thing exists before anything refers to it, and goes after.
+// phase orders the steps, so that a thing is created before anything refers to it, and removed after.
 type phase int
 
 const (

@@ -11,7 +11,7 @@ import (
 	"github.com/rowperm/rowperm/internal/store"
 )
 
-// planStatuses goes by the bit, which is what rows hold: another name for it is a rename.
+// planStatuses identifies a status by its bit, since rows hold that. A new name for a known bit is a rename.
 func (p *plan) planStatuses(context.Context) error {
 	for _, status := range p.file.statuses {
 		name, bit := status.name.text, int64(status.bit)

@@ -71,7 +71,8 @@ func (p *plan) planAttributes(relation *introspect.Relation, old, asked []string
 
 // resolveUser returns the canonical ID of a user who exists. It takes no username: whoever took that name next would get the grant.
 func (p *plan) resolveUser(ctx context.Context, users *catalog.Users, name word) (string, error) {
-	id, err := p.store.ExistingUser(ctx, users, name.text, p.holdUsers)
+	// Inside a change the user's row is held until the commit. A plan alone takes no lock, so that it works on a replica.
+	id, err := p.store.ExistingUser(ctx, users, name.text, p.store.InBatch())
 	if errors.Is(err, rowperm.ErrUnknownUser) {
 		return "", name.at.Fail(rowperm.ErrUnknownUser, "%s has no row with the ID %q; a grant names a user by ID", users.Relation, name.text)
 	}

@@ -3,6 +3,7 @@ package policy_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/policy"
 )
@@ -58,10 +60,9 @@ func TestSchemaHasTheParsersKeys(t *testing.T) {
 		listedAfter := func(pair, phrase string) string {
 			text := "version: 1\n" + strings.Replace(places[name], "@", pair, 1)
 			err := parseError(text)
-			if err == nil || validate(t, text) == nil {
-				t.Fatalf("%s: the parser or the schema accepts %q", name, text)
-			}
-			_, list, _ := strings.Cut(err.Error(), phrase)
+			must.Fail(t, err, rowperm.ErrInvalid, phrase)
+			must.FailWith(t, validate(t, text), "validation failed")
+			_, list, _ := strings.Cut(fmt.Sprint(err), phrase)
 			return list
 		}
 		wantText(t, listedAfter("zzz: 1", "the keys here are "), strings.Join(slices.Sorted(maps.Keys(def.Properties)), ", "))
@@ -93,8 +94,11 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 		"version: 1\ntests: [{user: 1, can: a}]":                                   false,
 		"version: 1\ntests: [{user: 1, can: a, table: b, has: c, params: {d: 1}}]": true,
 	} {
-		if parseErr, schemaErr := parseError(text), validate(t, text); (parseErr == nil) != valid || (schemaErr == nil) != valid {
-			t.Errorf("%s\nthe parser says %v\nthe schema says %v", text, parseErr, schemaErr)
+		if valid {
+			must.OK(t, parseError(text), validate(t, text))
+		} else {
+			must.Fail(t, parseError(text), rowperm.ErrInvalid)
+			must.FailWith(t, validate(t, text), "validation failed")
 		}
 	}
 }

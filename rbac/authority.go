@@ -6,8 +6,8 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
-// ownRole reports whether the item is only an organisation's name for a set of
-// rights. Every other name may mean something to code, or to a rule.
+// ownRole reports whether the item is a plain role of one organisation. An administrator has more freedom
+// with those, because the application's code and rules may depend on the name of any other item.
 func ownRole(i catalog.Item) bool {
 	return i.Org != "" && i.Kind == catalog.Role && i.ValuePrefix == ""
 }

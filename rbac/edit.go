@@ -31,16 +31,6 @@ func administer(ctx context.Context, user *perms.User, work func(e edit) error) 
 	})
 }
 
-// asRoot runs work for root alone. What says what anybody else has tried.
-func asRoot(ctx context.Context, user *perms.User, what string, work func(e edit) error) error {
-	return (*core.User)(user).ChangePolicy(ctx, func(c core.Change) error {
-		if err := c.MustBeRoot(what); err != nil {
-			return err
-		}
-		return work(edit{c, delegation.By(c.Access), c.User.Org()})
-	})
-}
-
 func (e edit) find(ctx context.Context, name string) (catalog.Item, error) {
 	return e.Store.Item(ctx, store.VisibleIn(e.org), name)
 }

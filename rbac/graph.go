@@ -36,7 +36,7 @@ func LoadGraph(ctx context.Context, user *perms.User) (*Graph, error) {
 // on a shortest path. It leaves out what is disabled or deleted, and what is reachable only through that.
 func (g *Graph) Inherited(name string) map[string]string {
 	parents := map[string]string{}
-	for _, step := range g.walk(g.Includes, []string{name}, func(*catalog.Item) bool { return true }) {
+	for _, step := range g.walk(g.Includes, []string{name}, true) {
 		if step.from != "" {
 			parents[step.name] = step.from
 		}
@@ -44,27 +44,40 @@ func (g *Graph) Inherited(name string) map[string]string {
 	return parents
 }
 
-// step is an item that a walk came to, from a neighbour, having begun at start.
-type step struct{ name, from, start string }
+// step is an item that a walk reached from a neighbour, having begun at start. Ruled is set if the walk could pass rules.
+type step struct {
+	name, from, start string
+	ruled             bool
+}
 
-// walk goes breadth first along links, through the items that are on and pass.
-func (g *Graph) walk(links map[string][]string, starts []string, passes func(*catalog.Item) bool) []step {
+// walk goes breadth first along links, through the items that are on. It passes one with a rule only if ruled is set.
+func (g *Graph) walk(links map[string][]string, starts []string, ruled bool) []step {
 	var steps []step
 	seen := map[string]bool{}
 	visit := func(s step) {
-		if item, known := g.byName[s.name]; known && !seen[s.name] && !item.Off() && passes(item) {
+		if item, known := g.byName[s.name]; known && !seen[s.name] && !item.Off() && (ruled || item.Rule == "") {
 			seen[s.name], steps = true, append(steps, s)
 		}
 	}
 	for _, name := range starts {
-		visit(step{name: name, start: name})
+		visit(step{name, "", name, ruled})
 	}
 	for i := 0; i < len(steps); i++ { //nolint:intrange // Steps grows meanwhile.
 		for _, name := range links[steps[i].name] {
-			visit(step{name, steps[i].name, steps[i].start})
+			visit(step{name, steps[i].name, steps[i].start, ruled})
 		}
 	}
 	return steps
+}
+
+// bestPaths reaches each item once, best first: by a shortest path without rules, or else by a shortest one.
+func (g *Graph) bestPaths(links map[string][]string, starts ...string) []step {
+	listed := map[string]bool{}
+	return slices.DeleteFunc(append(g.walk(links, starts, false), g.walk(links, starts, true)...), func(s step) bool {
+		again := listed[s.name]
+		listed[s.name] = true
+		return again
+	})
 }
 
 func (r reader) graph(ctx context.Context) (*Graph, error) {

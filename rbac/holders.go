@@ -60,10 +60,10 @@ type holderSearch struct {
 	after string
 	limit int
 
-	// rank orders the item and its ancestors, best first. Those from plain onwards lead to it only through a rule.
-	rank  map[string]int
-	plain int
-	ids   []int64
+	// ancestors has the item and all that include it, best first. Rank gives each one's place, by name.
+	ancestors []step
+	rank      map[string]int
+	ids       []int64
 
 	groups map[rowperm.Group]Assignment
 	found  map[string]Holder
@@ -76,12 +76,8 @@ func (s *holderSearch) rankAncestors(g *Graph, name string) {
 			parents[child] = append(parents[child], item.Name)
 		}
 	}
-	plain := g.walk(parents, []string{name}, func(item *catalog.Item) bool { return item.Rule == "" })
-	s.rank, s.plain = map[string]int{}, len(plain)
-	for _, step := range append(plain, g.walk(parents, []string{name}, func(*catalog.Item) bool { return true })...) {
-		if _, ranked := s.rank[step.name]; ranked {
-			continue
-		}
+	s.rank, s.ancestors = map[string]int{}, g.bestPaths(parents, name)
+	for _, step := range s.ancestors {
 		item := g.byName[step.name]
 		s.rank[step.name], s.ids = len(s.ids), append(s.ids, item.ID)
 		if item.Default {
@@ -94,7 +90,7 @@ func (s *holderSearch) rankAncestors(g *Graph, name string) {
 func (s *holderSearch) offer(subject perms.Subject, through Assignment) {
 	key := subject.String()
 	if known, ok := s.found[key]; key > s.after && (!ok || s.rank[through.Item] < s.rank[known.Through.Item]) {
-		s.found[key] = Holder{subject, through, s.rank[through.Item] >= s.plain}
+		s.found[key] = Holder{subject, through, s.ancestors[s.rank[through.Item]].ruled}
 	}
 }
 

@@ -82,8 +82,8 @@ func defaultAssignment(item Item) Assignment {
 func (r reader) sourcesOf(ctx context.Context, id string, self bool) (subjects, outside []string, err error) {
 	holder := r.User
 	if !self {
-		// In reads past the user cache.
-		loaded, err := r.User.Engine().In(r.store.DB).Load(ctx, []any{id}, core.Request{Org: r.org})
+		// An engine from In does not use the user cache.
+		loaded, err := core.Load(ctx, r.User.Engine().In(r.store.DB), []string{id}, core.Request{Org: r.org})
 		if err != nil {
 			return nil, nil, err
 		}
@@ -104,14 +104,8 @@ func (g *Graph) holdings(sources []Assignment) []Holding {
 		}
 	}
 	var holdings []Holding
-	listed := map[string]bool{}
-	for _, conditional := range []bool{false, true} {
-		for _, step := range g.walk(g.Includes, starts, func(item *catalog.Item) bool { return conditional || item.Rule == "" }) {
-			if !listed[step.name] {
-				listed[step.name] = true
-				holdings = append(holdings, Holding{itemOf(*g.byName[step.name]), through[step.start], step.from, conditional})
-			}
-		}
+	for _, step := range g.bestPaths(g.Includes, starts...) {
+		holdings = append(holdings, Holding{itemOf(*g.byName[step.name]), through[step.start], step.from, step.ruled})
 	}
 	slices.SortFunc(holdings, func(a, b Holding) int { return strings.Compare(a.Item.Name, b.Item.Name) })
 	return holdings

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
@@ -23,28 +24,28 @@ type Org struct {
 
 // CreateOrg is for root only. A name that is taken is rowperm.ErrConflict.
 func CreateOrg(ctx context.Context, user *perms.User, orgs ...Org) error {
-	return asRoot(ctx, user, "create an organisation", func(e edit) error {
+	return (*core.User)(user).AsRoot(ctx, "create an organisation", func(c core.Change) error {
 		return forEach(orgs, func(org Org) error {
-			if _, err := e.Store.Org(ctx, org.Name); !errors.Is(err, rowperm.ErrUnknownOrg) {
+			if _, err := c.Store.Org(ctx, org.Name); !errors.Is(err, rowperm.ErrUnknownOrg) {
 				return cmp.Or(err, fault.New(rowperm.ErrConflict, org.Name, "an organisation has this name already"))
 			}
-			return e.Store.AddOrgs(ctx, catalog.Org(org))
+			return c.Store.AddOrgs(ctx, catalog.Org(org))
 		})
 	})
 }
 
 // UpdateOrg changes an organisation's label. It is for root only.
 func UpdateOrg(ctx context.Context, user *perms.User, org Org) error {
-	return asRoot(ctx, user, "change an organisation", func(e edit) error {
+	return (*core.User)(user).AsRoot(ctx, "change an organisation", func(c core.Change) error {
 		after := catalog.Org(org)
 		if err := after.Check(); err != nil {
 			return err
 		}
-		before, err := e.findOrg(ctx, org.Name)
+		before, err := findOrg(ctx, c, org.Name)
 		if err != nil || before == after {
 			return err
 		}
-		return e.Store.UpdateOrg(ctx, before, after)
+		return c.Store.UpdateOrg(ctx, before, after)
 	})
 }
 
@@ -62,28 +63,28 @@ func PurgeOrg(ctx context.Context, user *perms.User, name string) error {
 }
 
 func removeOrg(ctx context.Context, user *perms.User, name string, remove func(store.Writer, context.Context, catalog.Org) error) error {
-	return asRoot(ctx, user, "remove an organisation", func(e edit) error {
-		org, err := e.findOrg(ctx, name)
+	return (*core.User)(user).AsRoot(ctx, "remove an organisation", func(c core.Change) error {
+		org, err := findOrg(ctx, c, name)
 		if err != nil {
 			return err
 		}
-		if err := e.refuseOrgRows(ctx, name); err != nil {
+		if err := refuseOrgRows(ctx, c, name); err != nil {
 			return err
 		}
-		return remove(e.Store, ctx, org)
+		return remove(c.Store, ctx, org)
 	})
 }
 
-func (e edit) findOrg(ctx context.Context, name string) (catalog.Org, error) {
-	org, err := e.Store.Org(ctx, name)
-	if err == nil && !e.Administers(name) {
+func findOrg(ctx context.Context, c core.Change, name string) (catalog.Org, error) {
+	org, err := c.Store.Org(ctx, name)
+	if err == nil && !c.Administers(name) {
 		err = fault.New(rowperm.ErrForbidden, name, "the user was loaded for another organisation")
 	}
 	return org, err
 }
 
-func (e edit) refuseOrgRows(ctx context.Context, org string) error {
-	policy, err := e.User.Engine().Policy(ctx, "")
+func refuseOrgRows(ctx context.Context, c core.Change, org string) error {
+	policy, err := c.User.Engine().Policy(ctx, "")
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,7 @@ func (e edit) refuseOrgRows(ctx context.Context, org string) error {
 		if _, fits := table.Org.Kind.Arg(org); !table.Tenant() || !fits {
 			continue
 		}
-		if found, err := e.Store.HasRow(ctx, table, table.Org, org); found || err != nil {
+		if found, err := c.Store.HasRow(ctx, table, table.Org, org); found || err != nil {
 			return cmp.Or(err, fault.New(rowperm.ErrConflict, org, "the organisation still has rows in %s: delete or move them first", name))
 		}
 	}

@@ -41,5 +41,5 @@ func pagedReader(user *perms.User, page perms.Page) (r reader, limit int, err er
 	return r, limit, err
 }
 
-// confined reports whether what was assigned outside the reader's organisation is none of their business.
+// confined reports whether the reader may see only what was assigned in their own organisation.
 func (r reader) confined() bool { return r.org != "" && !r.User.IsRoot() }

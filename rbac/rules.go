@@ -3,6 +3,7 @@ package rbac
 import (
 	"context"
 
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 )
@@ -10,9 +11,9 @@ import (
 // DefineRule adds rules, or replaces those of the same names. Rules are shared by all
 // organisations. Only root may define one, since it becomes part of SQL statements.
 func DefineRule(ctx context.Context, user *perms.User, rules ...Rule) error {
-	return asRoot(ctx, user, "define a rule", func(e edit) error {
+	return (*core.User)(user).AsRoot(ctx, "define a rule", func(c core.Change) error {
 		return forEach(rules, func(r Rule) error {
-			return e.Store.PutRule(ctx, catalog.Rule{
+			return c.Store.PutRule(ctx, catalog.Rule{
 				Name: r.Name, Description: r.Description, Kind: catalog.RuleKind(r.Kind),
 				Column: r.Column, Param: r.Param, Attribute: r.Attribute, Prefix: r.Prefix, SQL: r.SQL,
 			})
@@ -22,8 +23,8 @@ func DefineRule(ctx context.Context, user *perms.User, rules ...Rule) error {
 
 // RemoveRule is for root only. A rule that any item uses, even a deleted one, is rowperm.ErrConflict.
 func RemoveRule(ctx context.Context, user *perms.User, names ...string) error {
-	return asRoot(ctx, user, "remove a rule", func(e edit) error {
-		return forEach(names, func(name string) error { return e.Store.RemoveRule(ctx, name) })
+	return (*core.User)(user).AsRoot(ctx, "remove a rule", func(c core.Change) error {
+		return forEach(names, func(name string) error { return c.Store.RemoveRule(ctx, name) })
 	})
 }
 

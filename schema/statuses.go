@@ -3,9 +3,6 @@ package schema
 import (
 	"context"
 	"fmt"
-	"math/bits"
-	"strconv"
-	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -17,14 +14,8 @@ import (
 // DefineStatus names one status bit. A name or a bit that is already taken by
 // another status is [rowperm.ErrConflict].
 func DefineStatus(ctx context.Context, db sqldb.DB, name string, status rowperm.Status, options ...Option) (Report, error) {
-	if err := catalog.CheckName("status", name); err != nil {
+	if err := catalog.CheckStatus(name, status); err != nil {
 		return Report{}, err
-	}
-	if _, err := strconv.ParseInt(name, 0, 64); err == nil || strings.Contains(name, ",") {
-		return Report{}, fault.New(rowperm.ErrInvalid, name, "a status name cannot be a number or hold a comma")
-	}
-	if status <= 0 || bits.OnesCount64(uint64(status)) != 1 {
-		return Report{}, fault.New(rowperm.ErrInvalid, name, "a status is one bit, such as 64 or 128, and %d is not", status)
 	}
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
 		statuses, err := p.Statuses(ctx)

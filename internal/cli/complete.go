@@ -13,7 +13,7 @@ import (
 )
 
 // mostNames bounds what completion and suggestions read from tables that can be large.
-const mostNames = "1000"
+const mostNames = 1000
 
 func (a *app) completeArguments(words []string) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, prefix string) ([]cobra.Completion, cobra.ShellCompDirective) {
@@ -65,11 +65,14 @@ func (a *app) namesOf(kind string) []string {
 		statuses, _ := db.Statuses(a.ctx)
 		names = slices.Collect(maps.Keys(statuses))
 	case "ORG":
-		names, _ = store.Column[string](a.ctx, db, "SELECT name FROM rowperm_orgs LIMIT "+mostNames)
+		orgs, _ := db.Orgs(a.ctx, store.OrgFilter{Limit: mostNames})
+		for _, org := range orgs {
+			names = append(names, org.Name)
+		}
 	case "USER":
 		if users != nil && users.Username != "" {
 			column := db.Dialect.Quote(users.Username)
-			names, _ = store.Column[string](a.ctx, db, "SELECT "+column+" FROM "+users.SQL+" WHERE "+column+" IS NOT NULL LIMIT "+mostNames)
+			names, _ = store.Column[string](a.ctx, db, "SELECT "+column+" FROM "+users.SQL+" WHERE "+column+" IS NOT NULL LIMIT ?", mostNames)
 		}
 	}
 	return names

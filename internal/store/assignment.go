@@ -58,10 +58,8 @@ func (s Store) Assignments(ctx context.Context, f AssignmentFilter) ([]catalog.A
 		c.and("subject <= ?", subjects[len(subjects)-1])
 	}
 	c.orderBy("subject, i.name, a.org DESC", f.Limit)
-	return collect(ctx, s, func(scan Scan) (a catalog.Assignment, err error) {
-		err = scan(append(assignments.fields(&a), &a.ItemName)...)
-		return a, err
-	}, "SELECT subject, a.org, item_id, expires_ms, i.name"+from+c.sql(), c.args...)
+	return Collect(ctx, s, func(a *catalog.Assignment) []any { return append(assignments.fields(a), &a.ItemName) },
+		"SELECT subject, a.org, item_id, expires_ms, i.name"+from+c.sql(), c.args...)
 }
 
 // Assignment returns the stored assignment of the same item, subject and organisation, or nil.

@@ -6,7 +6,6 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
@@ -44,6 +43,14 @@ func (w Writer) Log(ctx context.Context, stale string, entries ...Entry) error {
 	return w.insert(ctx, "rowperm_audit (at_ms, actor, org, operation, table_name, target, state_before, state_after)", rows)
 }
 
+// AuditEntry is one change of access, as the log holds it; audit.Entry describes the fields.
+type AuditEntry struct {
+	ID                                   int64
+	At                                   time.Time
+	Actor, Org, Operation, Table, Target string
+	Before, After                        json.RawMessage
+}
+
 // AuditFilter selects entries; audit.Filter describes the fields.
 type AuditFilter struct {
 	Actor, Org, Table, Target, Operation string
@@ -61,7 +68,7 @@ type AuditPage struct {
 }
 
 // AuditEntries lists entries, newest first. The page's scope takes the place of the filter's organisation.
-func (s Store) AuditEntries(ctx context.Context, f AuditFilter, page AuditPage) ([]catalog.AuditEntry, error) {
+func (s Store) AuditEntries(ctx context.Context, f AuditFilter, page AuditPage) ([]AuditEntry, error) {
 	c := page.Scope.where("org").
 		andIf(f.Actor != "", "actor = ?", f.Actor).andIf(f.Table != "", "table_name = ?", f.Table).andIf(f.Target != "", "target = ?", f.Target).
 		andIf(f.Operation != "", "(operation = ? OR substr(operation, 1, ?) = ?)", f.Operation, utf8.RuneCountInString(f.Operation)+1, f.Operation+".").
@@ -71,7 +78,7 @@ func (s Store) AuditEntries(ctx context.Context, f AuditFilter, page AuditPage) 
 		c.and("id < ?", *page.Before)
 	}
 	c.orderBy("id DESC", page.Limit)
-	return collect(ctx, s, func(scan Scan) (e catalog.AuditEntry, err error) {
+	return collect(ctx, s, func(scan Scan) (e AuditEntry, err error) {
 		var before, after string
 		err = scan(&e.ID, (*timeField)(&e.At), &e.Actor, &e.Org, &e.Operation, &e.Table, &e.Target, &before, &after)
 		e.Before, e.After = append(e.Before, before...), append(e.After, after...)
@@ -90,4 +97,19 @@ func (w Writer) PruneAudit(ctx context.Context, org string, before time.Time) (i
 		Before  time.Time `json:"before"`
 		Removed int64     `json:"removed"`
 	}{before.UTC(), removed}})
+}
+
+type actorKey struct{}
+
+// WithActor names who is behind changes that are made without a user, such as protecting a table.
+func WithActor(ctx context.Context, actor string) context.Context {
+	return context.WithValue(ctx, actorKey{}, actor)
+}
+
+// ActorFrom returns the name for the audit log.
+func ActorFrom(ctx context.Context) string {
+	if actor, ok := ctx.Value(actorKey{}).(string); ok && actor != "" {
+		return actor
+	}
+	return "system"
 }

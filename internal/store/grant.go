@@ -79,10 +79,8 @@ func (s Store) GrantedOnRows(ctx context.Context, scope Scope, subjects []string
 		return nil, nil
 	}
 	c := scope.where("org").among(s.Dialect, "subject", subjects).and("effect = ?", string(effect)).inForce(now)
-	return collect(ctx, s, func(scan Scan) (g catalog.Grant, err error) {
-		err = scan(&g.Table, &g.Action)
-		return g, err
-	}, "SELECT DISTINCT table_name, action FROM rowperm_row_grants"+c.sql(), c.args...)
+	return Collect(ctx, s, func(g *catalog.Grant) []any { return []any{&g.Table, &g.Action} },
+		"SELECT DISTINCT table_name, action FROM rowperm_row_grants"+c.sql(), c.args...)
 }
 
 // PutGrant gives a grant, or changes its expiry. To is the subject for the audit log.
@@ -120,12 +118,8 @@ func (w Writer) DeclareBuiltin(ctx context.Context, table string, action catalog
 	if declared, err := w.Exists(ctx, "rowperm_actions WHERE table_name = ? AND name = ?", table, action.Name); declared || err != nil {
 		return err
 	}
-	kind := "row"
-	if action.OnTable {
-		kind = "table"
-	}
 	w.outdate(Everybody)
-	return w.insert(ctx, "rowperm_actions (table_name, name, kind)", [][]any{{table, action.Name, kind}})
+	return w.insert(ctx, "rowperm_actions (table_name, name, kind)", [][]any{{table, action.Name, action.Kind()}})
 }
 
 // GrantSource makes allow grants out of the rows of another table.

@@ -21,10 +21,8 @@ func (s Store) Members(ctx context.Context, scope Scope, of []int64, after strin
 		return nil, err
 	}
 	c = where().and("user_id <= ?", ids[len(ids)-1]).orderBy("group_id", 0)
-	return collect(ctx, s, func(scan Scan) (m catalog.Member, err error) {
-		err = scan(&m.User, (*int64)(&m.Group))
-		return m, err
-	}, "SELECT user_id, group_id"+from+c.sql(), c.args...)
+	return Collect(ctx, s, func(m *catalog.Member) []any { return []any{&m.User, (*int64)(&m.Group)} },
+		"SELECT user_id, group_id"+from+c.sql(), c.args...)
 }
 
 // MemberIDs lists the members of one stored group that come after an ID.

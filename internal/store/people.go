@@ -22,8 +22,8 @@ type Person struct {
 type PeopleFilter struct {
 	// IDs are canonical; one that cannot be a key matches nobody.
 	IDs []string
-	// Usernames compare as their column does, which may ignore case.
-	Usernames []string
+	// Username compares as its column does, which may ignore case.
+	Username string
 	// Search matches a part of the ID or of the username, in any case.
 	Search string
 	// Mask selects the members of any of these mask groups.
@@ -67,13 +67,8 @@ func (s Store) People(ctx context.Context, users *catalog.Users, f PeopleFilter)
 	}
 	c := new(conditions).and(key + " IS NOT NULL")
 	c.amongKeys(d, users.Key, f.IDs)
-	if f.Usernames != nil {
-		// The parameters have no cast, so they take the column's type and collation.
-		c.and(column(users.Username) + " IN (NULL" + strings.Repeat(", ?", len(f.Usernames)) + ")")
-		for _, name := range f.Usernames {
-			c.args = append(c.args, name)
-		}
-	}
+	// The parameter has no cast, so it takes the column's type and collation.
+	c.andIf(f.Username != "", column(users.Username)+" = ?", f.Username)
 	pattern := "%" + likeEscapes.Replace(f.Search) + "%"
 	c.andIf(f.Search != "", "(LOWER("+username+") LIKE LOWER(?) ESCAPE '!' OR LOWER("+id+") LIKE LOWER(?) ESCAPE '!')", pattern, pattern)
 	c.andIf(f.Mask != 0, "("+memberships+" & "+dialect.Fill(d.Casts[catalog.Int], "?")+") <> 0", int64(f.Mask))
@@ -95,10 +90,8 @@ func (s Store) People(ctx context.Context, users *catalog.Users, f PeopleFilter)
 	if f.Hold {
 		c.tail += d.ForShare
 	}
-	return collect(ctx, s, func(scan Scan) (p Person, err error) {
-		err = scan(&p.ID, &p.Username, (*int64)(&p.Memberships))
-		return p, err
-	}, "SELECT "+id+", "+username+", "+memberships+" FROM "+users.SQL+" u"+c.sql(), c.args...)
+	return Collect(ctx, s, func(p *Person) []any { return []any{&p.ID, &p.Username, (*int64)(&p.Memberships)} },
+		"SELECT "+id+", "+username+", "+memberships+" FROM "+users.SQL+" u"+c.sql(), c.args...)
 }
 
 // amongKeys tests an ID column against canonical IDs, unless the list is nil.

@@ -69,10 +69,7 @@ func (r records[T]) whereKey() string {
 
 // list reads the records that meet the conditions.
 func (r records[T]) list(ctx context.Context, s Store, c *conditions) ([]T, error) {
-	return collect(ctx, s, func(scan Scan) (record T, err error) {
-		err = scan(r.fields(&record)...)
-		return record, err
-	}, "SELECT "+strings.Join(r.columns, ", ")+" FROM "+r.table+c.sql(), c.args...)
+	return Collect(ctx, s, r.fields, "SELECT "+strings.Join(r.columns, ", ")+" FROM "+r.table+c.sql(), c.args...)
 }
 
 // find returns the stored record that has the same key as the one given, or nil.

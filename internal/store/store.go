@@ -101,10 +101,7 @@ func (s Store) One(ctx context.Context, dest []any, query string, args ...any) (
 
 // Column returns the values of a statement that selects one column.
 func Column[T string | int64](ctx context.Context, s Store, query string, args ...any) ([]T, error) {
-	return collect(ctx, s, func(scan Scan) (value T, err error) {
-		err = scan(&value)
-		return value, err
-	}, query, args...)
+	return Collect(ctx, s, func(value *T) []any { return []any{value} }, query, args...)
 }
 
 // Tx runs work in a transaction, or in a savepoint if the store is already in
@@ -140,6 +137,14 @@ func timeOf(millis sql.NullInt64) time.Time {
 		return time.Time{}
 	}
 	return time.UnixMilli(millis.Int64).UTC()
+}
+
+// Collect reads each row into a new value. Fields returns pointers into it, in the order of the columns.
+func Collect[T any](ctx context.Context, s Store, fields func(*T) []any, query string, args ...any) ([]T, error) {
+	return collect(ctx, s, func(scan Scan) (value T, err error) {
+		err = scan(fields(&value)...)
+		return value, err
+	}, query, args...)
 }
 
 // collect returns what read makes of each row.

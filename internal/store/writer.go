@@ -14,7 +14,7 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// Everybody names all users as stale. The other names are a user's subject, and [OrgPrefix] with
+// A write names whose cached facts it outdates: Everybody, a user's subject, or OrgPrefix followed by
 // an organisation's name. PostgreSQL's triggers announce changes under the same names.
 const (
 	Everybody = "*"
@@ -150,8 +150,9 @@ func (w Writer) outdate(stale string) {
 	}
 }
 
-// A change that takes no user knows no engine, so it is counted by its handle, where engines
-// look. Handles share counters, which bounds the memory and at worst costs another engine a read.
+// Imports and schema changes take a database handle and no engine, so they cannot reach a user cache. They
+// add to a counter chosen by the handle, and a cache empties itself when its handle's counter has changed.
+// Handles share counters, which bounds the memory and at worst costs another engine a read.
 var (
 	writeCounters [1 << 14]atomic.Uint32
 	handleSeed    = maphash.MakeSeed()

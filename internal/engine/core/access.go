@@ -15,7 +15,7 @@ import (
 	"github.com/rowperm/rowperm/internal/util/lru"
 )
 
-// period is what a user's facts amount to between two expiries.
+// period holds a user's roles and ban for a span of time in which nothing expires, and the decisions made in it.
 type period struct {
 	from, until int64
 	closure     *roles.Closure

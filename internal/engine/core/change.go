@@ -35,6 +35,16 @@ func (u *User) Administer(ctx context.Context, work func(c Change) error) error 
 	})
 }
 
+// AsRoot is ChangePolicy for root alone. What says what anybody else has tried.
+func (u *User) AsRoot(ctx context.Context, what string, work func(c Change) error) error {
+	return u.ChangePolicy(ctx, func(c Change) error {
+		if err := c.MustBeRoot(what); err != nil {
+			return err
+		}
+		return work(c)
+	})
+}
+
 func (u *User) change(ctx context.Context, lock bool, work func(c Change) error) error {
 	if _, err := u.Access(); err != nil {
 		return err

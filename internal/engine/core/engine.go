@@ -73,7 +73,7 @@ type Engine struct {
 }
 
 // shared is common to an engine and its copies in transactions. Entries are keyed
-// by revision, so what a transaction puts here can mislead nobody else.
+// by revision, so an entry made from uncommitted changes is never used outside its transaction.
 type shared struct {
 	config     Config
 	opened     sqldb.DB

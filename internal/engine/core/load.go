@@ -35,7 +35,7 @@ func (o Outside) With(more Outside) Outside {
 }
 
 // Load loads users in one round trip, in the order of their IDs.
-func (e *Engine) Load(ctx context.Context, ids []any, request Request) ([]*User, error) {
+func Load[ID any](ctx context.Context, e *Engine, ids []ID, request Request) ([]*User, error) {
 	if err := e.Check(); err != nil {
 		return nil, err
 	}
@@ -43,14 +43,14 @@ func (e *Engine) Load(ctx context.Context, ids []any, request Request) ([]*User,
 		return nil, fault.New(rowperm.ErrLimit, "", "at most %d users can be loaded at once", MaxBatch)
 	}
 	loadedAt := e.Now()
-	users := make([]*facts, len(ids))
+	users, boxed := make([]*facts, len(ids)), make([]any, len(ids))
 	for i, id := range ids {
-		users[i] = &facts{request: request, outside: request.Outside, loadedAt: loadedAt}
+		boxed[i], users[i] = id, &facts{request: request, outside: request.Outside, loadedAt: loadedAt}
 		if err := e.askSource(ctx, id, users[i]); err != nil {
 			return nil, err
 		}
 	}
-	return e.load(ctx, request.Org, ids, users, true)
+	return e.load(ctx, request.Org, boxed, users, true)
 }
 
 // Guest returns a user who is not signed in.
@@ -167,7 +167,7 @@ func (u *User) Reload(ctx context.Context, request Request) (*User, error) {
 	return u.reread(ctx, fresh)
 }
 
-// refresh rereads what the database says. The user gets no younger, since the outside facts do not.
+// refresh rereads what the database says. The user keeps their age, because the outside facts are not asked for again.
 func (u *User) refresh(ctx context.Context) (*User, error) {
 	return u.reread(ctx, u.blank(u.facts.request, u.facts.outside, u.facts.loadedAt))
 }

@@ -21,6 +21,7 @@ func (c Change) ExistingUser(ctx context.Context, id any) (string, error) {
 }
 
 // FindUser returns the ID of the user with this ID or username. It refuses to choose if they are different people.
+// If nobody has exactly this spelling, usernames compare as their column does, which may ignore case.
 func (e *Engine) FindUser(ctx context.Context, idOrName string) (string, error) {
 	policy, err := e.Policy(ctx, "")
 	if err != nil {
@@ -30,22 +31,25 @@ func (e *Engine) FindUser(ctx context.Context, idOrName string) (string, error) 
 	if _, err := (*catalog.Users)(nil).CanonicalID(idOrName); err != nil || users == nil {
 		return idOrName, err
 	}
-	var found []string
+	var found, alike []string
 	if id, err := users.CanonicalID(idOrName); err == nil {
 		if found, err = e.store.PeopleIDs(ctx, users, store.PeopleFilter{IDs: []string{id}}); err != nil {
 			return "", err
 		}
 	}
 	if users.Username != "" {
-		named, err := e.store.People(ctx, users, store.PeopleFilter{Usernames: []string{idOrName}})
+		named, err := e.store.People(ctx, users, store.PeopleFilter{Username: idOrName})
 		if err != nil {
 			return "", err
 		}
 		for _, person := range named {
-			if person.Username == idOrName {
+			if alike = append(alike, person.ID); person.Username == idOrName {
 				found = append(found, person.ID)
 			}
 		}
+	}
+	if found == nil {
+		found = alike
 	}
 	switch found = slices.Compact(found); len(found) {
 	case 0:

@@ -18,6 +18,9 @@ type User struct {
 	facts  *facts
 }
 
+// Nobody has a guest's facts and no engine, so only its plain getters can be used.
+var Nobody = &User{facts: &facts{guest: true}}
+
 // Check refuses a user that no engine loaded.
 func (u *User) Check() error {
 	if u == nil || u.facts == nil {

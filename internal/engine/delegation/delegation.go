@@ -12,7 +12,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/model/roles"
-	"github.com/rowperm/rowperm/internal/store/snapshot"
 )
 
 // Giver is a user who changes what others may do.
@@ -61,23 +60,14 @@ func (g Giver) MayGiveGroup(ctx context.Context, subject string) error {
 				}
 			}
 		}
-		if err := g.mayGiveGrants(layer, subject); err != nil {
-			return err
-		}
 	}
-	return nil
+	return g.mayGiveAll(g.wideGrantsTo([]*roles.Item{{Subject: subject}}, catalog.Allow))
 }
 
-func (g Giver) mayGiveGrants(layer *snapshot.Layer, subject string) error {
-	for key, subjects := range layer.Grants {
-		table := g.User.Policy().Shared.Tables[key.Table]
-		if table == nil || key.Effect != catalog.Allow || subjects[subject] <= g.Now {
-			continue
-		}
-		if action, ok := table.Action(key.Action); ok {
-			if err := g.MayGiveAction(table, action); err != nil {
-				return err
-			}
+func (g Giver) mayGiveAll(actions []tableAction) error {
+	for _, granted := range actions {
+		if err := g.MayGiveAction(granted.table, granted.action); err != nil {
+			return err
 		}
 	}
 	return nil

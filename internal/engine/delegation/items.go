@@ -1,6 +1,7 @@
 package delegation
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -56,26 +57,10 @@ func (g Giver) mayGive(ctx context.Context, id, until int64, contentsOnly bool) 
 	if refusal != nil {
 		return refusal
 	}
-	if err := g.mayGiveActions(ctx, last, unheld); err != nil {
-		return err
-	}
-	return g.refuseDenied(reachable(graph, top))
-}
-
-// mayGiveActions checks what is granted to items that the user does not hold.
-func (g Giver) mayGiveActions(ctx context.Context, last Giver, unheld []*roles.Item) error {
-	onRows, err := g.rowGrantsTo(ctx, unheld, catalog.Allow)
-	if err != nil {
-		return err
-	}
-	for _, granted := range append(g.wideGrantsTo(unheld, catalog.Allow), onRows...) {
-		for _, access := range []Giver{g, last} {
-			if err := access.MayGiveAction(granted.table, granted.action); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	// The user must have, now and at the end, whatever is granted to the items that they do not hold.
+	granted, err := g.rowGrantsTo(ctx, unheld, catalog.Allow)
+	granted = append(g.wideGrantsTo(unheld, catalog.Allow), granted...)
+	return cmp.Or(err, g.mayGiveAll(granted), last.mayGiveAll(granted), g.refuseDenied(reachable(graph, top)))
 }
 
 // refuseDenied catches an action that comes with a held item, but that a deny keeps from this holder.
@@ -96,7 +81,7 @@ func (g Giver) MayTakeAway(ctx context.Context, id int64) error {
 
 // MayTakeAwayGroup is MayTakeAway for the membership of a group.
 func (g Giver) MayTakeAwayGroup(ctx context.Context, name string, group rowperm.Group) error {
-	// To its members a group is one more item, which includes those assigned to it.
+	// The group is treated as an item that includes the items assigned to it.
 	top := &roles.Item{Name: name, Subject: catalog.GroupSubject(group)}
 	for _, layer := range g.User.Policy().Layers() {
 		for _, assigned := range layer.GroupItems[top.Subject] {

@@ -1,6 +1,12 @@
 package catalog
 
-import "github.com/rowperm/rowperm"
+import (
+	"strconv"
+	"strings"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/fault"
+)
 
 // The actions that the model gives a meaning.
 const (
@@ -61,4 +67,15 @@ func BuiltinAction(name string) (Action, bool) {
 		return Action{Name: name}, true
 	}
 	return Action{}, false
+}
+
+// CheckStatus refuses a status that is not one bit, or whose name [rowperm.StatusNames.Parse] would read as something else.
+func CheckStatus(name string, bit rowperm.Status) error {
+	if _, err := strconv.ParseInt(name, 0, 64); err == nil || strings.Contains(name, ",") {
+		return fault.New(rowperm.ErrInvalid, name, "a status name cannot be a number or hold a comma")
+	}
+	if bit <= 0 || bit&(bit-1) != 0 {
+		return fault.New(rowperm.ErrInvalid, name, "a status is one bit, such as 64 or 128, and %d is not", bit)
+	}
+	return CheckName("status", name)
 }

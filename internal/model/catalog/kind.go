@@ -107,7 +107,7 @@ func IDText(id any) (string, error) {
 	case value.CanUint():
 		return strconv.FormatUint(value.Uint(), 10), nil
 	case value.Kind() == reflect.String:
-		if text := value.String(); !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+		if text := value.String(); !IsText(text) {
 			return "", fault.New(rowperm.ErrInvalid, text, "an ID must be valid UTF-8 without NUL")
 		}
 		return value.String(), nil
@@ -141,6 +141,9 @@ func CheckName(what, name string) error {
 // MaxText is the longest label, description or other free text, in bytes.
 const MaxText = 64 << 10
 
+// IsText reports whether every database can store the text: it is valid UTF-8 without NUL.
+func IsText(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }
+
 // CheckText refuses free text that one of the databases could not store. Owner and field are for the message.
 func CheckText(owner, field, text string) error {
 	article := "its"
@@ -150,7 +153,7 @@ func CheckText(owner, field, text string) error {
 	switch {
 	case len(text) > MaxText:
 		return fault.New(rowperm.ErrLimit, owner, "%s %s has at most %d bytes", article, field, MaxText)
-	case !utf8.ValidString(text) || strings.ContainsRune(text, 0):
+	case !IsText(text):
 		return fault.New(rowperm.ErrInvalid, owner, "%s %s must be valid UTF-8 without NUL", article, field)
 	}
 	return nil
