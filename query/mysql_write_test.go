@@ -68,6 +68,12 @@ func TestMySQLUpsertLeavesNoTrace(t *testing.T) {
 	db.Run(t, "UPDATE plain SET c_owner = 2")
 	wantAffected(t, query.Raw(user, `INSERT INTO plain (id) VALUES (1) ON DUPLICATE KEY UPDATE state = "state"`), 2)
 	wantStored(t, db, "SELECT state FROM plain", "state")
+	for _, rows := range []string{"(1, 'a long value', '[1, 2, 3, 4, 5]')", "(2, '', '0'), (1, 'a long value', '[1, 2, 3, 4, 5]')"} {
+		db.Run(t, "UPDATE plain SET bytes = 'short', doc = '[]'")
+		upsert := "INSERT INTO plain (id, bytes, doc) VALUES " + rows + " ON DUPLICATE KEY UPDATE bytes = VALUES(bytes), doc = VALUES(doc)"
+		must.OK(t, must.Err(query.Raw(user, upsert).Exec(ctx)))
+		wantStored(t, db, "SELECT bytes, doc FROM plain WHERE id = 1", "a long value|[1, 2, 3, 4, 5]")
+	}
 }
 
 func TestMySQLOuterJoinOfTargets(t *testing.T) {

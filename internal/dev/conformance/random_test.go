@@ -65,6 +65,7 @@ func checkWorld(t *rapid.T, stage *world.Stage) {
 		p.explanations(action, key, world.Pick(t, stage, p.keys...))
 		p.audience(action, key)
 	}
+	checkWrites(t, stage, w)
 }
 
 // probe puts questions about one viewer and one table to both the product and the reference.

@@ -37,7 +37,7 @@ const none = -1
 func (p *plan) addInsert(source *sqlscan.Source, table *catalog.Table) error {
 	rows := source.Write.Rows
 	if rows.Form == sqlscan.Unlisted {
-		return refused(table.Name, "an INSERT must list its columns, so that the guard can add the owner")
+		return refused(table.Name, "an INSERT must list its columns, so that the guard can add the owner; list them, or have trusted code use query.Unguarded")
 	}
 	const addedToRow, forConditions = 8, 2000
 	in := &insert{
@@ -80,7 +80,7 @@ func (p *plan) addInsert(source *sqlscan.Source, table *catalog.Table) error {
 func (p *plan) identityOf(in *insert) []int {
 	write, table := in.source.Write, in.table
 	// Another write in the same statement could delete the row after it was found.
-	if !write.Yields || in.rows.Selected || len(p.stmt.Writes) > 1 || updatesOnConflict(write) && !in.checked {
+	if !write.Yields || !table.StrictKey || in.rows.Selected || len(p.stmt.Writes) > 1 || updatesOnConflict(write) && !in.checked {
 		return nil
 	}
 	position := func(column string) int { return p.positionOf(in.rows, column) }
@@ -99,7 +99,7 @@ func (p *plan) identityOf(in *insert) []int {
 		}
 		positions = append(positions, position(column))
 	}
-	if key := position(table.Key.Name); positions == nil && key != none && table.StrictKey {
+	if key := position(table.Key.Name); positions == nil && key != none {
 		return []int{key}
 	}
 	return positions

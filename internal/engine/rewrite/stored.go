@@ -26,12 +26,14 @@ func (st stamper) checkStored(values []func(), stored []storedValue, given []sql
 	for last >= 0 && values[last] == nil && given[last].Kind == sqlscan.Default {
 		last--
 	}
+	// MariaDB computes the rows apart from the table if they may read it.
+	canReadBack := st.dialect.Truncates && !st.in.rows.Selected && len(st.stmt.Sources) == 1 && st.stamp.mustExist == nil
 	for _, v := range stored {
 		if !st.needsMeasuring(v) {
 			continue
 		}
 		carrier, fits := v.position, st.lookUp(v)
-		if st.dialect.Truncates && !st.in.rows.Selected && v.position < last {
+		if canReadBack && v.position < last {
 			carrier, fits = last, st.readBack(v)
 		}
 		if values[carrier] == nil {

@@ -43,7 +43,8 @@ func (pl placer) placeOnConflict(g guard, tests []rowTest) {
 }
 
 // placeOnDuplicateKey guards MySQL's upsert, which has no WHERE. The tests go in an
-// assignment of a column to itself, put first so that they see the row unchanged.
+// assignment of the key to itself, put first so that they see the row unchanged. Not any
+// column would do: assigning a TEXT column overwrites what VALUES() reads for it.
 //
 // The one sure way to leave a row alone is to fail there. For an upsert of one row
 // that is the same as skipping it, and the runner reports it so. Otherwise each column
@@ -51,10 +52,10 @@ func (pl placer) placeOnConflict(g guard, tests []rowTest) {
 func (pl placer) placeOnDuplicateKey(g guard) error {
 	write, allowed, readable := g.source.Write, pl.test(g), pl.test(g.only(g.target.read))
 	values, tests := pl.newValues(g)
-	first := g.target.assignments[0]
+	key := pl.words(g.source.Qualifier, ".", pl.dialect.Quote(g.table.Key.Name))
 	var branches []func()
 	when := func(condition func()) {
-		branches = append(branches, pl.sql("WHEN %s THEN %s", condition, pl.oldValue(first)))
+		branches = append(branches, pl.sql("WHEN %s THEN %s", condition, key))
 	}
 	failWhen := func(condition func(), f failure) { when(pl.sql("CASE WHEN %s THEN %s END", condition, pl.fail(f))) }
 
@@ -89,7 +90,7 @@ func (pl placer) placeOnDuplicateKey(g guard) error {
 		}
 	}
 	if len(branches) > 0 {
-		pl.insert(first.Column.Start, startOfExpression, pl.sql("%s = CASE %s END, ", pl.oldValue(first), func() { pl.join(" ", branches) }))
+		pl.insert(g.target.assignments[0].Column.Start, startOfExpression, pl.sql("%s = CASE %s END, ", key, func() { pl.join(" ", branches) }))
 	}
 	return nil
 }

@@ -99,7 +99,9 @@ var postgresWrites = Writes{
 	Holds: map[catalog.Kind]string{
 		catalog.Text: `CAST((json_populate_record(CAST(NULL AS {relation}), json_build_object({column}, {new}))).{name} AS text) COLLATE "C" = {new}`,
 	},
-	ForUpsert:  " FOR KEY SHARE",
-	ExactNames: true,
-	MaxParams:  65535,
+	// They cover the rows of a partition, but not those of a table that only inherits.
+	Constrained: "({row}.tableoid = to_regclass({qualified}) OR pg_partition_root({row}.tableoid) IS NOT NULL)",
+	ForUpsert:   " FOR KEY SHARE",
+	ExactNames:  true,
+	MaxParams:   65535,
 }

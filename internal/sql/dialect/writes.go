@@ -34,6 +34,8 @@ type Writes struct {
 	// Truncates is set if any value may be cut to fit its column without an error, and not only trailing spaces.
 	// There a value of a VALUES row can read what the columns before it have stored.
 	Truncates bool
+	// Constrained passes if the table's unique keys cover the row {row}. It is empty if they cover every row.
+	Constrained string
 	// ForUpsert ends a SELECT whose row an upsert is about to meet.
 	ForUpsert string
 	// AssignsInOrder is set if each assignment of a SET list sees the effect of those before it.

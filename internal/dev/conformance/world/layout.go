@@ -30,7 +30,8 @@ const (
 )
 
 // The columns of every table beside the access columns. Serial tells rows
-// apart, Place has ties and NULLs, and Note is there to be updated. Rules test the rest.
+// apart, Place has ties and NULLs and changes only with delete, and Note is there to be updated.
+// Rules test the rest.
 const (
 	Serial = "serial_no"
 	Place  = "place"

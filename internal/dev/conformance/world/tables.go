@@ -43,7 +43,8 @@ func (s *Stage) createTables(t testing.TB) {
 	must.OK(t, schema.Migrate(ctx, db))
 	must.OK(t, must.Err(schema.RegisterUsers(ctx, db, schema.Users{Table: People, Attributes: []string{HomeDept, Clearance}})))
 	for _, name := range []string{People, Docs, Deals} {
-		must.OK(t, must.Err(schema.Protect(ctx, db, schema.Table{Name: name, Columns: schema.Columns(ColumnsOf(name)), Guests: name == s.Guests})))
+		must.OK(t, must.Err(schema.Protect(ctx, db, schema.Table{Name: name, Columns: schema.Columns(ColumnsOf(name)), Guests: name == s.Guests,
+			Fields: map[string]schema.Field{Place: {Write: "delete"}}})))
 	}
 	for name, definition := range storedRules {
 		s.DB.Run(t, "INSERT INTO rowperm_rules (name, description, definition) VALUES (?, '', ?)", string(name), definition)
