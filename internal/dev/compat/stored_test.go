@@ -29,10 +29,40 @@ func TestStoredDatabasesOpen(t *testing.T) {
 				must.OK(t, schema.Validate(t.Context(), db.DB))
 				wantAnswers(t, folder, answers(t, db))
 				wantPolicyInForce(t, db, folder)
+				if version == 1 {
+					wantFormat2(t, db)
+				}
 				wantTriggers(t, db)
 				wantChanges(t, db)
 			})
 		})
+	}
+}
+
+// wantFormat2 checks that starting this release leaves the sample readable by the last, and then that format 2 opens.
+func wantFormat2(t *testing.T, db *testdb.DB) {
+	t.Helper()
+	ctx := t.Context()
+	wantVersion := func(want int) {
+		t.Helper()
+		for _, table := range must.Value(schema.Read(ctx, db.DB)).Tables {
+			if report, err := schema.Protect(ctx, db.DB, schema.Table{Name: table.Name}); err != nil || len(report.Changes) > 0 {
+				t.Errorf("protecting %s again: %v, %v", table.Name, report.Changes, err)
+			}
+		}
+		if got, _, err := schema.Version(ctx, db.DB); got != want {
+			t.Errorf("the format is %d, want %d: %v", got, want, err)
+		}
+	}
+	wantVersion(1)
+	changes, err := os.ReadFile(filepath.Join(formatFolder(2), "changes.sql"))
+	must.OK(t, err)
+	db.Script(t, string(changes))
+	wantVersion(2)
+	tables := must.Value(schema.Read(ctx, db.DB)).Tables
+	news := tables[slices.IndexFunc(tables, func(table schema.Table) bool { return table.Name == "news" })]
+	if news.Fields["lang"].Write != "publish" || !news.Defaults.NoOwner {
+		t.Errorf("news is read as %+v", news)
 	}
 }
 
