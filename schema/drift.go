@@ -46,10 +46,14 @@ func (d drift) origin(kept string) (name string, sure bool) {
 	if was < 0 || was >= len(now) || now[was] == column.Name || d.relation.Columns[was].Kind == "" || found && len(d.indexed) == 0 {
 		return column.Name, true
 	}
-	// A renamed column keeps its place. Neighbours also change places when one is dropped and added again.
+	// A renamed column keeps its place, unless an earlier one was dropped. Neighbours also change places when one is dropped and added again.
 	is := slices.Index(now, column.Name)
 	exchanged := found && is < len(d.before) && d.before[is] == now[was] && max(is-was, was-is) > 1
-	if exchanged || !slices.Contains(d.before, now[was]) {
+	shifted := false
+	for i, name := range now[:was] {
+		shifted = shifted || name != d.before[i] && name != d.indexed[d.before[i]] && slices.Contains(d.before, name)
+	}
+	if exchanged || !shifted && !slices.Contains(d.before, now[was]) {
 		return now[was], false
 	}
 	return column.Name, true
