@@ -48,15 +48,19 @@ func (d drift) origin(kept string) (name string, sure bool) {
 	}
 	// A renamed column keeps its place, unless an earlier one was dropped. Neighbours also change places when one is dropped and added again.
 	is := slices.Index(now, column.Name)
-	exchanged := found && is < len(d.before) && d.before[is] == now[was] && max(is-was, was-is) > 1
-	shifted := false
-	for i, name := range now[:was] {
-		shifted = shifted || name != d.before[i] && name != d.indexed[d.before[i]] && slices.Contains(d.before, name)
+	if found && is < len(d.before) && d.before[is] == now[was] && max(is-was, was-is) > 1 {
+		now[is], now[was] = now[was], now[is]
+		if slices.Equal(now, d.before) {
+			return now[is], false
+		}
+		return column.Name, true
 	}
-	if exchanged || !shifted && !slices.Contains(d.before, now[was]) {
-		return now[was], false
+	for i, name := range now[:was+1] {
+		if name != d.before[i] && (i == was || name != d.indexed[d.before[i]]) && slices.Contains(d.before, name) {
+			return column.Name, true
+		}
 	}
-	return column.Name, true
+	return now[was], false
 }
 
 // check refuses to let a purpose pass to a column that lacks the registered one's values.

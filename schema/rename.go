@@ -133,6 +133,7 @@ func (r *renaming) rebuild(ctx context.Context, old *catalog.Table) (*catalog.Ta
 		if pr.new.Key != old.Key || pr.new.Org != old.Org || len(p.only(func(s step) bool { return s.Kind == ChangeColumn })) > 0 {
 			return fault.New(rowperm.ErrConflict, r.table, "its access columns have changed: run `%s`", suggest.Command("protect", r.table))
 		}
+		moved.Columns = pr.new.Columns
 		return nil
 	})
 }
