@@ -46,7 +46,7 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, fill planner) (Repo
 	inside, err := introspect.InTransaction(ctx, s)
 	switch {
 	case err != nil:
-	case !first.ddl.Transactional:
+	case first.ddl.DDLCommits:
 		err = j.runInStages(ctx, first, inside)
 	case inside:
 		err = j.inOneTransaction(ctx, func(p *plan) ([]step, error) { return p.steps, nil })

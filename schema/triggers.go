@@ -92,7 +92,7 @@ func (p *plan) warnOfPurge(ctx context.Context, c ddl.Cleanup, orphans []store.O
 
 func (p *plan) createTriggers(c ddl.Cleanup, missing []ddl.Trigger, orphans []store.Orphans) {
 	// Where DDL commits by itself, the purge comes first, so that a rerun cannot skip it.
-	purgeFirst := !p.ddl.Transactional
+	purgeFirst := p.ddl.DDLCommits
 	if purgeFirst {
 		p.purge(c, orphans)
 	}

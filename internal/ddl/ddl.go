@@ -23,8 +23,6 @@ type Writer struct {
 
 // Syntax is what differs between dialects. What a dialect leaves out, it does not have or need.
 type Syntax struct {
-	// Transactional is set if DDL can be rolled back. Otherwise it commits the open transaction.
-	Transactional bool
 	// Lock runs work while no other process runs rowperm's DDL.
 	Lock func(ctx context.Context, s store.Store, work func(locked store.Store) error) error
 	// LockTimeout limits a transaction's waits for locks to %d milliseconds.

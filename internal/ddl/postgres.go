@@ -20,7 +20,6 @@ const (
 )
 
 var postgres = Syntax{
-	Transactional: true,
 	Lock: func(ctx context.Context, s store.Store, work func(store.Store) error) error {
 		return s.Tx(ctx, func(tx store.Store) error {
 			// The number is "rowperm" in ASCII. The lock ends with the transaction, so a pooler cannot strand it.

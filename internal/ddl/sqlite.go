@@ -8,8 +8,7 @@ import (
 )
 
 var sqlite = Syntax{
-	Transactional: true,
-	Lock:          func(ctx context.Context, s store.Store, work func(store.Store) error) error { return s.Tx(ctx, work) },
+	Lock: func(ctx context.Context, s store.Store, work func(store.Store) error) error { return s.Tx(ctx, work) },
 
 	IDTypes: standardIDTypes,
 	// SQLite cannot change a default, so the rows are updated.

@@ -67,12 +67,15 @@ func Decide(v Viewer, table *catalog.Table, action catalog.Action) (*Decision, e
 	return d.finish()
 }
 
-// InReach is the organisation gate. Only root, loaded for no organisation, crosses organisations.
+// crossesOrgs passes only for root, loaded for no organisation.
+func crossesOrgs(root, hasOrg Expr) Expr { return All(root, Negate(hasOrg)) }
+
+// InReach is the organisation gate.
 func InReach(v Viewer, table *catalog.Table) Expr {
 	if !table.Tenant() {
 		return True
 	}
-	return Any(All(v.Root(), Negate(v.HasOrg())), v.InOrg(table.Org))
+	return Any(crossesOrgs(v.Root(), v.HasOrg()), v.InOrg(table.Org))
 }
 
 func gates(v Viewer, table *catalog.Table, action catalog.Action) []Term {

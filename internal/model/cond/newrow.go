@@ -94,7 +94,7 @@ func (c Creator) Choice(table *catalog.Table, column string) (Choice, error) {
 	choice, action := Choice{c.Root, False}, ""
 	switch column {
 	case table.Org.Name:
-		choice.Any = All(c.Root, Negate(c.HasOrg))
+		choice.Any = crossesOrgs(c.Root, c.HasOrg)
 	case table.Owner.Name:
 		action = catalog.Chown
 	case table.Group:
