@@ -51,7 +51,7 @@ func newCasbinFilter(ctx context.Context, db *database) (*casbinFilter, error) {
 }
 
 func (f *casbinFilter) allows(r reader, d document) (bool, error) {
-	return f.enforcer.Enforce(strconv.FormatInt(d.key, 10), "u"+r.String(), r.id, r.memberships, d.owner, d.group, d.mode)
+	return f.enforcer.Enforce(strconv.FormatInt(d.key, 10), "u"+strconv.FormatInt(r.id, 10), r.id, r.memberships, d.owner, d.group, d.mode)
 }
 
 func (f *casbinFilter) list(w work, r reader) contender {

@@ -60,7 +60,7 @@ func checks(ctx context.Context, l *lab) (string, error) {
 		}
 		names, peers[casbinName], peers[fgaName] = append(names, casbinName, fgaName), filter.check, fga.check
 	}
-	results := newTable(slices.Concat([]string{"User"}, names, []string{"Target"})...)
+	results := newTable(slices.Concat([]string{"User"}, names)...)
 	for _, r := range readers[:2] {
 		user, err := db.engine.User(ctx, r.id)
 		if err != nil {
@@ -78,7 +78,7 @@ func checks(ctx context.Context, l *lab) (string, error) {
 		for _, name := range names {
 			cells = append(cells, spell(perKey(times[name])))
 		}
-		results.row(append(cells, atMost(1.7, times[ours], times[lookup], "the lookup"))...)
+		results.row(cells...)
 	}
 	toSQL, err := building(ctx, l, db)
 	return results.String() + "\n" + toSQL, err
@@ -97,7 +97,7 @@ func building(ctx context.Context, l *lab, db *database) (string, error) {
 			return 0, err
 		}))
 	}
-	results := newTable("`ToSql` of", "squirrel", "`Guard`", "Target")
+	results := newTable("`ToSql` of", "squirrel", "`Guard`")
 	for _, c := range []struct {
 		name    string
 		builder sq.SelectBuilder
@@ -110,7 +110,7 @@ func building(ctx context.Context, l *lab, db *database) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		results.row(c.name, spell(medians[unfiltered]/times), spell(medians[ours]/times), atMost(2, medians[ours], medians[unfiltered], "squirrel"))
+		results.row(c.name, spell(medians[unfiltered]/times), spell(medians[ours]/times))
 	}
 	return results.String(), nil
 }

@@ -18,10 +18,16 @@ func cost(ctx context.Context, l *lab) (string, error) {
 		return "", err
 	}
 	const copyTable = "CREATE TABLE t_copy AS TABLE t_doc; ALTER TABLE t_copy ADD PRIMARY KEY (c_uid); CREATE INDEX ON t_copy (c_created)"
-	if err := db.run(ctx, strings.ReplaceAll(copyTable, "t_copy", "t_bare"), copyTable); err != nil {
+	if err := db.once(ctx, "copies", func() error {
+		if err := db.run(ctx, strings.ReplaceAll(copyTable, "t_copy", "t_bare"), copyTable); err != nil {
+			return err
+		}
+		_, err := schema.Protect(ctx, db.DB, schema.Table{Name: "t_copy"})
+		return err
+	}); err != nil {
 		return "", err
 	}
-	if _, err := schema.Protect(ctx, db.DB, schema.Table{Name: "t_copy"}); err != nil {
+	if err := db.run(ctx, "DELETE FROM t_bare WHERE c_uid > 1000000", "DELETE FROM t_copy WHERE c_uid > 1000000", "VACUUM t_bare, t_copy"); err != nil {
 		return "", err
 	}
 	results := newTable("", "Before `Protect`", "After", "Ratio")

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"regexp"
 	"strings"
 
@@ -198,8 +199,20 @@ func everydayOn(open func(*lab, context.Context) (*database, error), table strin
 				}
 				cells = append(cells, beside(times[ours], times[handWritten]))
 			}
+			log.Print(strings.Join(cells, " | "))
 			results.row(cells...)
 		}
 		return results.String(), nil
 	}
+}
+
+// newer repeats the prepared statements on a second PostgreSQL server.
+func newer(ctx context.Context, l *lab) (text string, err error) {
+	other := &lab{options: l.options}
+	other.postgresURL = l.newerURL
+	l.closers = append(l.closers, other.close)
+	if text, err = everydayOn((*lab).million, "t_doc")(ctx, other); err != nil {
+		return "", err
+	}
+	return "PostgreSQL " + other.large.version(ctx) + ", prepared.\n\n" + text, nil
 }

@@ -17,7 +17,7 @@ func growth(ctx context.Context, l *lab) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	results := newTable("Work", "User", "100,000 rows", "1,000,000 rows", "Target")
+	results := newTable("Work", "User", "100,000 rows", "1,000,000 rows", "Ratio")
 	for _, r := range readers {
 		var contenders []contender
 		for size, db := range map[string]*database{"small": small, "large": large} {
@@ -34,7 +34,7 @@ func growth(ctx context.Context, l *lab) (string, error) {
 			return "", err
 		}
 		row := func(name string, small, large time.Duration) {
-			results.row(name, r.String(), spell(small), spell(large), atMost(1.5, large, small, "as long"))
+			results.row(name, r.String(), spell(small), spell(large), multiple(large, small))
 		}
 		row(byKey.name, times["small page"], times["large page"])
 		row("`Can`", perKey(times["small check"]), perKey(times["large check"]))

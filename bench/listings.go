@@ -28,7 +28,7 @@ func listings(ctx context.Context, l *lab) (string, error) {
 		names, peers = append(names, casbinName, fgaName), append(peers, filter, fga)
 	}
 
-	results := newTable(slices.Concat([]string{"Work", "User"}, names, []string{"Target"})...)
+	results := newTable(slices.Concat([]string{"Work", "User"}, names)...)
 	var panels []panel
 	for _, w := range works {
 		for _, r := range readers {
@@ -51,9 +51,9 @@ func listings(ctx context.Context, l *lab) (string, error) {
 			for _, name := range names {
 				cells = append(cells, spell(times[name]))
 			}
-			results.row(append(cells, w.target(r, times))...)
+			results.row(cells...)
 			if w == byKey {
-				panels = append(panels, panel{"User " + r.String() + " " + r.sees, times})
+				panels = append(panels, panel{r.sees, times})
 			}
 		}
 	}

@@ -28,6 +28,7 @@ var sections = []section{
 	{"prepared", everydayOn((*lab).million, "t_doc")},
 	{"unprepared", everydayOn((*lab).unprepared, "t_doc")},
 	{"uuid", everydayOn((*lab).withUUIDs, "t_uuid_doc")},
+	{"newer", newer},
 	{"mariadb", everydayOn((*lab).onMariaDB, "t_doc")},
 	{"sqlite", everydayOn((*lab).onSQLite, "t_doc")},
 	{"mix", mix}, {"listings", listings}, {"checks", checks}, {"connector", connector},
@@ -42,7 +43,7 @@ type options struct {
 	budget   time.Duration
 	only     *regexp.Regexp
 	// These name servers and a folder that keep the data between runs.
-	postgresURL, mariadbURL, sqliteFolder string
+	postgresURL, newerURL, mariadbURL, sqliteFolder string
 }
 
 func main() {
@@ -59,6 +60,7 @@ func main() {
 	flag.DurationVar(&o.budget, "time", 100*time.Millisecond, "how long to measure each contender")
 	flag.StringVar(&o.postgresURL, "postgres", "", "the URL of a PostgreSQL server that keeps the data between runs; by default one is started")
 	flag.StringVar(&o.mariadbURL, "mariadb", "", "the same for MariaDB")
+	flag.StringVar(&o.newerURL, "newer", "", "the URL of a second PostgreSQL server, without which the section \"newer\" is left out")
 	flag.StringVar(&o.sqliteFolder, "sqlite", "", "a folder that keeps SQLite's file between runs")
 	o.only = regexp.MustCompile("")
 	flag.Func("only", "a regular expression that picks everyday statements by name", func(text string) (err error) {
@@ -83,7 +85,7 @@ func run(o options) (err error) {
 	l := &lab{options: o}
 	defer func() { err = errors.Join(err, l.close()) }()
 	for _, s := range sections {
-		if !slices.Contains(o.sections, s.name) {
+		if !slices.Contains(o.sections, s.name) || s.name == "newer" && o.newerURL == "" {
 			continue
 		}
 		log.Print("running ", s.name)

@@ -25,8 +25,8 @@ func mix(ctx context.Context, l *lab) (string, error) {
 		those []statement
 		times int
 	}{
-		{"Lookups and ranges", everyday[:4], 50},
-		{"Those, pages and `EXISTS`", slices.Concat(everyday[:9], everyday[10:12]), 1},
+		{"The first four: lookups and ranges", everyday[:4], 20},
+		{"Every SELECT", slices.DeleteFunc(slices.Clone(everyday), statement.writes), 1},
 	} {
 		work := map[string][]contender{}
 		for _, r := range readers {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"log"
 	"net/http"
 	"strconv"
 	"strings"
@@ -55,27 +54,33 @@ func (l *lab) openFGA(ctx context.Context) (*openFGA, error) {
 		return nil, err
 	}
 	f := &openFGA{documents: documents, url: "http://" + addr + "/stores", client: http.Client{Transport: &http.Transport{}}}
+	if err := db.once(ctx, "tuples", func() error { return f.load(ctx, db) }); err != nil {
+		return nil, err
+	}
+	var store string
+	err = db.Pool.QueryRow(ctx, "SELECT store, authorization_model_id FROM authorization_model ORDER BY store DESC LIMIT 1").Scan(&store, &f.model)
+	f.url, l.fga = f.url+"/"+store, f
+	return f, err
+}
+
+// load makes a store, and copies the tuples straight into OpenFGA's database.
+func (f *openFGA) load(ctx context.Context, db *database) error {
 	var made struct {
 		Store string `json:"id"`
-		Model string `json:"authorization_model_id"`
 	}
 	if err := f.post(ctx, "", `{"name": "bench"}`, &made); err != nil {
-		return nil, err
+		return err
 	}
-	f.url += "/" + made.Store
-	if err := f.post(ctx, "/authorization-models", fgaModel, &made); err != nil {
-		return nil, err
+	if err := f.post(ctx, "/"+made.Store+"/authorization-models", fgaModel, new(any)); err != nil {
+		return err
 	}
-	f.model, l.fga = made.Model, f
-
-	log.Print("loading OpenFGA's tuples")
-	tuples, _ := documents.Pool.Query(ctx, fgaTuples, made.Store)
+	tuples, _ := f.documents.Pool.Query(ctx, fgaTuples, made.Store)
 	defer tuples.Close()
 	fields := []string{"store", "object_type", "object_id", "relation", "_user", "user_type", "ulid", "inserted_at"}
 	if _, err := db.Pool.CopyFrom(ctx, pgx.Identifier{"tuple"}, fields, tuples); err != nil {
-		return nil, err
+		return err
 	}
-	return f, db.run(ctx, "VACUUM ANALYZE")
+	return db.run(ctx, "VACUUM ANALYZE")
 }
 
 func (f *openFGA) post(ctx context.Context, path, body string, reply any) error {

@@ -24,6 +24,8 @@ const (
 	rounds = 20
 	// warmUps is past the fifth execution, after which PostgreSQL may switch to a generic plan.
 	warmUps = 8
+	// warmUpTime ends the warming up of work so slow that planning is no part of it.
+	warmUpTime = 200 * time.Millisecond
 	// fewestRuns is how often a contender runs even if that takes longer than it is given.
 	fewestRuns = 3
 	// slow is the time after which a run is not repeated.
@@ -36,7 +38,7 @@ func (l *lab) race(ctx context.Context, contenders ...contender) (map[string]tim
 	var first *timer
 	for i, c := range contenders {
 		t := &timer{contender: c}
-		if err := t.warmUp(ctx, l.budget); err != nil {
+		if err := t.warmUp(ctx); err != nil {
 			return nil, err
 		}
 		switch timers[i] = t; {
@@ -95,8 +97,8 @@ func (t *timer) sample(ctx context.Context) error {
 }
 
 // warmUp discards its runs, unless the first takes seconds: that one is then the measurement.
-func (t *timer) warmUp(ctx context.Context, budget time.Duration) error {
-	for len(t.samples) < warmUps && t.spent < budget {
+func (t *timer) warmUp(ctx context.Context) error {
+	for len(t.samples) < warmUps && t.spent < warmUpTime {
 		if err := t.sample(ctx); err != nil {
 			return err
 		}

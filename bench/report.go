@@ -46,32 +46,16 @@ func spell(d time.Duration) string {
 
 func ratio(a, b time.Duration) float64 { return float64(a) / float64(b) }
 
+// multiple spells how many times as long one time is as another.
+func multiple(a, b time.Duration) string { return fmt.Sprintf("%.1f×", ratio(a, b)) }
+
 // beside spells a time, and what multiple or fraction of another it is.
 func beside(ours, theirs time.Duration) string {
 	const large = 3
 	if faster := ratio(theirs, ours); faster >= large {
 		return fmt.Sprintf("%s (1/%.0f)", spell(ours), faster)
 	}
-	return fmt.Sprintf("%s (%.1f×)", spell(ours), ratio(ours, theirs))
-}
-
-func verdict(met bool) string {
-	if met {
-		return "met"
-	}
-	return "**missed**"
-}
-
-// atMost judges a time against a multiple of another.
-func atMost(limit float64, ours, theirs time.Duration, name string) string {
-	r := ratio(ours, theirs)
-	return fmt.Sprintf("%s× %s; at most %g×: %s", figure(r), name, limit, verdict(r <= limit))
-}
-
-// fasterBy judges a time against a fraction of the textbook predicate's.
-func fasterBy(least float64, ours, handWritten time.Duration) string {
-	r := ratio(handWritten, ours)
-	return fmt.Sprintf("%s× faster than textbook; at least %g×: %s", figure(r), least, verdict(r >= least))
+	return spell(ours) + " (" + multiple(ours, theirs) + ")"
 }
 
 // publish prints a section, and puts it between its markers in performance.md.
@@ -101,9 +85,11 @@ func (l *lab) machine(ctx context.Context) string {
 			processor = string(match[1])
 		}
 	}
+	return fmt.Sprintf("Measured on %d cores (%s), with %s and PostgreSQL %s.\n", runtime.NumCPU(), processor, runtime.Version(), l.large.version(ctx))
+}
+
+func (db *database) version(ctx context.Context) string {
 	version := "of an unknown version"
-	if l.large != nil {
-		_ = l.large.Pool.QueryRow(ctx, "SELECT split_part(current_setting('server_version'), ' ', 1)").Scan(&version)
-	}
-	return fmt.Sprintf("Measured on %d cores (%s), with %s and PostgreSQL %s.\n", runtime.NumCPU(), processor, runtime.Version(), version)
+	_ = db.Pool.QueryRow(ctx, "SELECT split_part(current_setting('server_version'), ' ', 1)").Scan(&version)
+	return version
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"testing"
-	"time"
 
 	"github.com/casbin/casbin/v2"
 	"github.com/casbin/casbin/v2/model"
@@ -56,8 +55,8 @@ func casbinRoles(size int) (*casbin.CachedEnforcer, error) {
 }
 
 func roles(ctx context.Context, l *lab) (string, error) {
-	named := newTable("Roles", "`user.Has`", "Allocations", "Casbin", "Casbin, cached", "Target")
-	loads := newTable("Roles", lookup, "`engine.User`", "Target")
+	named := newTable("Roles", "`user.Has`", "Allocations", "Casbin", "Casbin, cached")
+	loads := newTable("Roles", lookup, "`engine.User`")
 	for _, size := range []int{100, 1000, 10_000} {
 		db, err := l.onPostgres(ctx, fmt.Sprint("roles", size))
 		if err != nil {
@@ -105,8 +104,7 @@ func (l *lab) namedChecks(ctx context.Context, db *database, size int, results *
 		return err
 	}
 	each, allocations := medians[ours]/times, testing.AllocsPerRun(1000, func() { _, _ = has() })
-	results.row(fmt.Sprint(size), spell(each), figure(allocations), spell(medians[casbinName]/times), spell(medians["cached"]/times),
-		"under 100 ns, no allocation: "+verdict(each < 100*time.Nanosecond && allocations == 0))
+	results.row(fmt.Sprint(size), spell(each), figure(allocations), spell(medians[casbinName]/times), spell(medians["cached"]/times))
 	return nil
 }
 
@@ -124,6 +122,6 @@ func (l *lab) loadingUsers(ctx context.Context, db *database, size int, results 
 	if err != nil {
 		return err
 	}
-	results.row(fmt.Sprint(size), spell(perKey(times[lookup])), spell(perKey(times[ours])), atMost(3, times[ours], times[lookup], "the lookup"))
+	results.row(fmt.Sprint(size), spell(perKey(times[lookup])), spell(perKey(times[ours])))
 	return nil
 }

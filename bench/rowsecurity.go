@@ -12,9 +12,8 @@ import (
 // is spared some work: it knows no denies, expiries or sets of groups, and the user is set once
 // for the connection. There are two forms, and each user gets the one that suits them.
 type rowSecurity struct {
-	lab   *lab
-	db    *database
-	ready bool
+	lab *lab
+	db  *database
 }
 
 const policy = `CREATE ROLE %[1]s; GRANT SELECT ON t_doc, t_privilege TO %[1]s;
@@ -25,13 +24,11 @@ CREATE POLICY %[1]s ON t_doc FOR SELECT TO %[1]s USING ((c_unixperms & 4) <> 0
 		AND c_action = 'read' AND c_type = 'object' AND c_related_table = 't_doc')%[3]s)`
 
 func (p *rowSecurity) connect(ctx context.Context, r reader) (*database, error) {
-	if !p.ready {
-		p.ready = true
-		err := p.db.run(ctx, "ALTER TABLE t_doc ENABLE ROW LEVEL SECURITY",
+	if err := p.db.once(ctx, "policies", func() error {
+		return p.db.run(ctx, "ALTER TABLE t_doc ENABLE ROW LEVEL SECURITY",
 			fmt.Sprintf(policy, "few_grants", "= ANY(ARRAY", ")"), fmt.Sprintf(policy, "many_grants", "IN ", ""))
-		if err != nil {
-			return nil, err
-		}
+	}); err != nil {
+		return nil, err
 	}
 	role := "few_grants"
 	if r.id == 78 {

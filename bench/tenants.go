@@ -45,8 +45,13 @@ func (db *database) addTenantTable(ctx context.Context) error {
 	if err := rbac.Allow(ctx, root, "worker", "t_task", rbac.MayView); err != nil {
 		return err
 	}
+	// The role is held only in the organisation, so that the other sections' users are without it.
+	inOrg, err := db.engine.Superuser(ctx, "bench", perms.InOrg("big"))
+	if err != nil {
+		return err
+	}
 	for _, r := range readers {
-		if err := rbac.Assign(ctx, root, perms.ToUser(r.id), "worker"); err != nil {
+		if err := rbac.Assign(ctx, inOrg, perms.ToUser(r.id), "worker"); err != nil {
 			return err
 		}
 	}
@@ -59,11 +64,12 @@ func tenants(ctx context.Context, l *lab) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if err := db.addTenantTable(ctx); err != nil {
+	if err := db.once(ctx, "tenants", func() error { return db.addTenantTable(ctx) }); err != nil {
 		return "", err
 	}
-	results := newTable("Work", "User", unfiltered, ours, handWritten, "Target")
+	results := newTable(readerHeadings("Statement")...)
 	for _, w := range works {
+		cells := []string{w.name}
 		for _, r := range readers {
 			user, err := db.engine.User(ctx, r.id, perms.InOrg("big"))
 			if err != nil {
@@ -71,14 +77,15 @@ func tenants(ctx context.Context, l *lab) (string, error) {
 			}
 			// With a parameter here the server may plan the baselines anew each time, which would flatter rowperm.
 			inOrg := w.on("t_task").Where("c_org = 'big'")
-			times, err := l.race(ctx, asBaseline(plain(unfiltered, db, inOrg)),
+			times, err := l.race(ctx,
 				plain(handWritten, db, inOrg.Where(sq.Or{sq.Eq{"c_assignee": r.id}, r.predicate()})),
 				guarded(user, func() sq.SelectBuilder { return w.on("t_task") }))
 			if err != nil {
 				return "", fmt.Errorf("%s, user %s: %w", w.name, r, err)
 			}
-			results.row(w.name, r.String(), spell(times[unfiltered]), spell(times[ours]), spell(times[handWritten]), w.target(r, times))
+			cells = append(cells, beside(times[ours], times[handWritten]))
 		}
+		results.row(cells...)
 	}
 	return results.String(), nil
 }

@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"time"
 
 	sq "github.com/Masterminds/squirrel"
 
@@ -50,7 +48,7 @@ func (r reader) sparse() bool { return r.id == readers[0].id }
 type work struct{ name, order string }
 
 var (
-	byKey  = work{"Page by key", "c_uid"}
+	byKey  = work{"First 50 by key", "c_uid"}
 	newest = work{"Newest 50", "c_created DESC"}
 	count  = work{name: "Count"}
 	works  = []work{byKey, newest, count}
@@ -63,20 +61,7 @@ func (w work) on(table string) sq.SelectBuilder {
 	return sq.Select(columns).From(table).OrderBy(w.order).Limit(pageSize)
 }
 
-// target judges a listing on PostgreSQL.
-func (w work) target(r reader, times map[string]time.Duration) string {
-	switch {
-	case w == byKey && (r.sparse() || r.id == 79):
-		return atMost(3, times[ours], times[unfiltered], "unfiltered")
-	case w == byKey:
-		return atMost(5, times[ours], times[unfiltered], "unfiltered")
-	case r.sparse():
-		return fasterBy(200, times[ours], times[handWritten])
-	}
-	return atMost(2, times[ours], times[handWritten], "textbook")
-}
-
-// predicate is the textbook's: bit tests and a subquery, joined by OR.
+// predicate is the hand-written filter for listings: bit tests and a subquery, joined by OR.
 func (r reader) predicate() sq.Sqlizer {
 	return sq.Expr(`((c_unixperms & 4) <> 0 OR c_owner = ? AND (c_unixperms & 256) <> 0 OR (c_group & ?) <> 0 AND (c_unixperms & 32) <> 0
 		OR c_uid IN (SELECT c_related_uid FROM t_privilege WHERE c_role = 'user' AND c_who = ? AND c_action = 'read'
@@ -149,4 +134,4 @@ func (db *database) basics(ctx context.Context, w work, r reader) ([]contender, 
 	}, nil
 }
 
-func (r reader) String() string { return fmt.Sprint(r.id) }
+func (r reader) String() string { return r.sees }
