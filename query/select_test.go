@@ -35,7 +35,7 @@ type round struct {
 var rounds = []round{
 	{who: ann, form: cond.Merge}, {who: bo, form: cond.Gather}, {who: cy, form: cond.Scan}, {who: ann, large: true},
 	{who: bo, form: cond.Merge}, {who: ann, form: cond.Gather}, {who: ann, form: cond.Scan}, {who: bo, form: cond.Scan},
-	{who: cy, form: cond.Merge}, {who: ann, form: cond.Merge}, {who: cy, form: cond.Scan}, {who: root, form: cond.Scan},
+	{who: cy, form: cond.Merge}, {who: ann, form: cond.Union}, {who: cy, form: cond.Scan}, {who: root, form: cond.Scan},
 }
 
 // formMarks finds each form other than the scan in guarded SQL.

@@ -92,7 +92,7 @@ func (p probe) selectOne(action string, statement sq.SelectBuilder, allowed []re
 	}
 }
 
-var forms = []cond.Form{cond.Scan, cond.Gather, cond.Merge}
+var forms = []cond.Form{cond.Scan, cond.Gather, cond.Merge, cond.Union}
 
 // force sets the form of the next statements. A world's tables are too small for the engine to choose any but the scan.
 func (p probe) force(form cond.Form) { rewrite.Force((*core.User)(p.user).Engine(), form) }

@@ -2,6 +2,7 @@ package rewrite
 
 import (
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
@@ -25,13 +26,20 @@ const (
 func (p *plan) chooseForms(access core.Access, request Request, decisions []*cond.Decision) {
 	for need, decision := range decisions {
 		g, listed := p.listedFor(need)
-		if !listed || !render.CanGather(p.dialect, decision) {
+		if !listed || !render.CanGather(p.dialect, decision) || p.mayMisreadKey(g) {
 			continue
 		}
 		if form := p.formFor(g, counter{access, hintsOf(access.User.Engine()), request, decision}); form != cond.Scan {
 			decisions[need] = decision.In(form)
 		}
 	}
+}
+
+var joinsByName = regexp.MustCompile(`(?i)using|natural`)
+
+// mayMisreadKey reports whether the fault that Dialect.BeforeIn avoids could hit a gathered table, whose key must stay bare for its index.
+func (p *plan) mayMisreadKey(g guard) bool {
+	return p.dialect.BeforeIn != "" && g.source.Block.Items > 1 && joinsByName.MatchString(p.stmt.Text)
 }
 
 func (p *plan) formFor(g guard, c counter) cond.Form {
@@ -63,7 +71,10 @@ func (p *plan) formFor(g guard, c counter) cond.Form {
 		return cond.Merge
 	case user.shared+user.unshared < few:
 		return cond.Gather
-	case p.dialect.Name == sqldb.Postgres && !limited && user.shared < manyGrants && user.sampled < sampleRows/4:
+	case p.dialect.Name != sqldb.Postgres || limited:
+	case user.unshared < few:
+		return cond.Union
+	case user.shared < manyGrants && user.sampled < sampleRows/4:
 		// PostgreSQL visits the rows in the table's own order, which pays for many more of them.
 		return cond.Gather
 	}

@@ -17,6 +17,9 @@ const (
 	Gather
 	// Merge reads a page in key order from the same indexes.
 	Merge
+	// Union is Gather by a list of keys, which costs more for each row but does not slow down as the list grows.
+	// It is how SQLite and MySQL always gather.
+	Union
 )
 
 // In returns the same decision, to be written in another form.

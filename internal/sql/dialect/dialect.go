@@ -43,6 +43,13 @@ type Dialect struct {
 	InList map[catalog.Kind]string
 	// Every is an aggregate that passes if its condition does for all rows, and is NULL if there are none.
 	Every string
+	// Unindexed, if set, hides a column from the planner, which would otherwise search an index once for each value of a list.
+	Unindexed string
+	// TypeErrors are the SQLSTATEs of a statement whose types clash. There are none where types are converted instead.
+	TypeErrors []string
+	// BeforeIn, if set, makes an expression of an integer column that stands before IN (SELECT ...). For a bare column
+	// that a join's USING names, MariaDB may test the value that an earlier row left in a temporary table.
+	BeforeIn string
 	// IndexedColumns selects a JSON array of the columns that a table's indexes hold, given its schema and name.
 	IndexedColumns string
 	// Heirs, if set, selects the number of tables that inherit from one, given likewise. Partitions do not count.

@@ -37,6 +37,8 @@ var mysql = Dialect{
 	Home:           "SELECT DATABASE() FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'rowperm_migrations'",
 	SearchPath:     "SELECT DATABASE()",
 	Writes:         mysqlWrites,
+	Unindexed:      "CONCAT(%s)",
+	BeforeIn:       "%s + 0",
 	Every:          "MIN(%s)",
 	IndexedColumns: "SELECT COALESCE(JSON_ARRAYAGG(column_name), '[]') FROM information_schema.statistics WHERE table_schema = ? AND table_name = ?",
 

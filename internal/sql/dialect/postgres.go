@@ -34,7 +34,8 @@ var postgres = Dialect{
 		catalog.UUID: " = ANY(CAST(%s AS uuid[]))",
 		catalog.Text: " = ANY(CAST(%s AS text[]))",
 	},
-	Every: "bool_and(%s)",
+	TypeErrors: []string{"42883", "42804", "42846", "42725", "22P02"},
+	Every:      "bool_and(%s)",
 	IndexedColumns: `SELECT COALESCE(CAST(json_agg(attname) AS text), '[]') FROM pg_catalog.pg_index
 		JOIN pg_catalog.pg_attribute ON attrelid = indrelid AND attnum = ANY(indkey) WHERE indrelid = ` + postgresRelation,
 	Heirs: `SELECT count(*) FROM pg_catalog.pg_inherits JOIN pg_catalog.pg_class c ON c.oid = inhrelid

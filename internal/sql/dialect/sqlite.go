@@ -26,6 +26,7 @@ var sqlite = Dialect{
 	Home:           "SELECT 'main' FROM sqlite_master WHERE type = 'table' AND name = 'rowperm_migrations'",
 	SearchPath:     "SELECT name FROM pragma_database_list WHERE name <> 'temp' ORDER BY seq",
 	Writes:         sqliteWrites,
+	Unindexed:      "+%s",
 	Every:          "MIN(%s)",
 	IndexedColumns: "SELECT json_group_array(i.name) FROM pragma_index_list(?2, ?1) AS l, pragma_index_info(l.name, ?1) AS i WHERE i.name IS NOT NULL",
 

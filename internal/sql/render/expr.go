@@ -9,6 +9,7 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/sqldb"
 )
 
 // widestJoin keeps long ANDs and ORs balanced: SQLite limits an expression's depth to 1,000.
@@ -23,6 +24,8 @@ type Scope struct {
 	// On PostgreSQL, opaque puts each typed value in a subquery, where the planner
 	// cannot see it, and hidden reads it from the row that userRow wrote.
 	opaque, hidden bool
+	// textual compares a rule's column only as text, which no index serves but which fits a column of any type.
+	textual bool
 }
 
 // Condition writes the whole decision, word for word as the tree has it. Like
@@ -70,8 +73,7 @@ func (s Scope) Expr(e cond.Expr) {
 	case cond.InGroups:
 		s.inGroups(e)
 	case cond.Among:
-		w.Text(dialect.Fill(w.dialect.ExactOf, s.Column(e.Column)))
-		s.inEncodedList(e.Values)
+		s.among(e)
 	case cond.SQL:
 		s.rule(e)
 	case *cond.Granted:
@@ -125,22 +127,41 @@ func (s Scope) equals(column string, kind catalog.Kind, value func(asText bool))
 		value(false)
 		return
 	}
-	s.w.Text("(", column, " = ")
-	value(false)
-	s.w.Text(" AND ", dialect.Fill(s.w.dialect.ExactOf, column), " = ")
+	s.w.Text("(")
+	if kind != "" || !s.textual {
+		s.w.Text(column, " = ")
+		value(false)
+		s.w.Text(" AND ")
+	}
+	s.w.Text(s.w.dialect.Stored("", column), " = ")
 	value(true)
+	s.w.Text(")")
+}
+
+func (s Scope) among(e cond.Among) {
+	d, column := s.w.dialect, s.Column(e.Column)
+	s.w.Text("(")
+	if d.OwnCollation != "" {
+		// An index is in the column's own collation, which may be loose.
+		s.w.Text(dialect.Fill(d.ExactOf, column))
+		s.inEncodedList(e.Values)
+		s.w.Text(" AND ")
+	}
+	s.w.Text(d.Stored("", column))
+	s.inEncodedList(e.Values)
 	s.w.Text(")")
 }
 
 func (s Scope) inGroups(e cond.InGroups) {
 	column := s.Column(e.Column)
+	listed := dialect.Fill(s.w.dialect.BeforeIn, column)
 	if e.Mask == nil {
-		s.inList(column, e.Groups)
+		s.inList(listed, e.Groups)
 		return
 	}
 	s.w.Text("(")
 	if !e.OnlyMask() {
-		s.inList(column, e.Groups)
+		s.inList(listed, e.Groups)
 		s.w.Text(" OR ")
 	}
 	s.overlapsMask(e.Mask, column)
@@ -153,22 +174,17 @@ func (s Scope) overlapsMask(mask *cond.Value, column string) {
 	s.w.Text(") <> 0")
 }
 
-// inList binds the elements of a short list one by one. A planner then knows how many
-// there are, also in a generic plan, and MySQL can search an index only for such a list.
+// inList binds the elements of a short list one by one, since MySQL can search an index
+// only for such a list. PostgreSQL is quicker with an array, which also keeps the text short.
 func (s Scope) inList(expression string, list *cond.Value) {
 	s.w.Text(expression)
-	if s.opaque || s.hidden || list.Len() == 0 || list.Len() > cond.ShortList {
+	if s.w.dialect.Name == sqldb.Postgres || list.Len() == 0 || list.Len() > cond.ShortList {
 		s.inEncodedList(list)
 		return
 	}
 	separator := " IN ("
 	for i := range list.Len() {
-		s.w.Text(separator)
-		element := s.w.placeholder(ref{source: s.source, index: slices.Index(s.decision.Values, list), element: i + 1})
-		if list.Kind == catalog.Int {
-			element = dialect.Fill(s.w.dialect.Casts[catalog.Int], element) // The column may be a narrower integer.
-		}
-		s.w.Text(element)
+		s.w.Text(separator, s.w.placeholder(ref{source: s.source, index: slices.Index(s.decision.Values, list), element: i + 1}))
 		separator = ", "
 	}
 	s.w.Text(")")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -16,14 +17,14 @@ func (s Scope) Check() { s.sorted().decide(false) }
 func (s Scope) Filter() {
 	src := s.sorted()
 	// postgres_fdw can send the test for candidates to the other server, but not the grants.
-	if src.allow == nil || !s.decision.Table.Remote && s.decision.Form != cond.Gather {
+	if src.allow == nil || !s.decision.Table.Remote && s.decision.Form == cond.Scan {
 		src.decide(true)
 		return
 	}
 	s.w.Text("(")
 	src.isCandidate()
 	s.w.Text(" AND ")
-	src.decide(true)
+	src.decide(s.decision.Form != cond.Union)
 	s.w.Text(")")
 }
 
@@ -64,14 +65,18 @@ func (s sources) grantsMayMatter() {
 		// SQLite would read all the user's grants into a set, even for a few rows.
 		s.Expr(cond.Negate(s.unshared))
 		if s.deny != nil {
-			w.Text(" OR EXISTS (SELECT 1")
-			s.fromUsersGrants(s.deny)
-			w.Text(")")
+			w.Text(" OR EXISTS (SELECT 1 FROM ", s.grantsTable(), " WHERE ")
+			s.grantIsFor(s.deny)
+			w.Text(" AND effect = 'deny')")
 		}
 		return
 	// The other two choose by cost between a probe for each row and a set, each for its own spelling.
 	case sqldb.MySQL:
-		w.Text(s.keyAsGranted(), " IN (SELECT ", s.grantKey(), " FROM ", s.grantsTable(), " WHERE ")
+		key := s.keyAsGranted()
+		if key == s.key() {
+			key = dialect.Fill(w.dialect.BeforeIn, key)
+		}
+		w.Text(key, " IN (SELECT ", s.grantKey(), " FROM ", s.grantsTable(), " WHERE ")
 	default:
 		w.Text("EXISTS (SELECT FROM ", s.grantsTable(), " WHERE ", s.grantKey(), " = ", s.key(), " AND ")
 	}

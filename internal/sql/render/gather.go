@@ -37,14 +37,13 @@ func (s sources) isCandidate() {
 		w.Text("SELECT ", s.grantKey())
 		s.fromUsersAllows()
 	}
-	if w.dialect.Name != sqldb.Postgres {
-		// These two do not combine indexes for an OR that has a subquery.
+	// Only PostgreSQL combines indexes for an OR that has a subquery. It searches the array anew for each shared row.
+	if s.opaque = w.dialect.Name == sqldb.Postgres; !s.opaque || s.decision.Form == cond.Union {
 		w.Text(s.key(), " IN (SELECT rowperm_key FROM (")
 		w.separated(" UNION ", append(s.unsharedKeys(), sharedKeys)...)
 		w.Text(") AS rowperm_keys)")
 		return
 	}
-	s.opaque = true
 	w.anyOf(append(s.indexedTests(), func() {
 		if len(s.rules) > 0 && !s.decision.Table.Remote {
 			// A rule may have no index. Every row is then tested, and the array must not be searched for each.

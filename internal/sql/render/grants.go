@@ -46,7 +46,7 @@ func (s Scope) verdict(allow, deny *cond.Granted) {
 	case allow == nil || deny == nil:
 		s.grantApplies(cmp.Or(deny, allow))
 	case differOnlyInEffect(allow, deny):
-		s.inList("subject", allow.Subjects)
+		s.subjectIn(allow.Subjects)
 		s.grantCases(allow)
 	default:
 		w.anyOf(func() { s.grantApplies(allow) }, func() { s.grantApplies(deny) })
@@ -109,8 +109,13 @@ func (s Scope) grantInForce(e *cond.Granted) {
 // grantApplies writes the tests of a grant's effect and subject.
 func (s Scope) grantApplies(e *cond.Granted) {
 	s.w.Text("effect = '", string(e.Effect), "' AND ")
-	s.inList("subject", e.Subjects)
+	s.subjectIn(e.Subjects)
 	s.grantCases(e)
+}
+
+// subjectIn tests a grant that was found by its row. A row has few, so reading them all is quicker than a search for each subject.
+func (s Scope) subjectIn(subjects *cond.Value) {
+	s.inList(dialect.Fill(s.w.dialect.Unindexed, "subject"), subjects)
 }
 
 // grantCases writes, after an AND, the tests that grants to some subjects make of the row.
@@ -118,6 +123,7 @@ func (s Scope) grantCases(e *cond.Granted) {
 	if len(e.Cases) == 0 {
 		return
 	}
+	s.textual = true
 	s.w.Text(" AND CASE")
 	for _, c := range e.Cases {
 		s.w.Text(" WHEN ")

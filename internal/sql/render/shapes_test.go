@@ -31,7 +31,12 @@ func TestShapesOnManyRows(t *testing.T) {
 		d := newDocuments(t, db, "")
 		t.Run("agree with the plain condition", d.shapesAgree)
 		t.Run("use indexes", d.shapesUseIndexes)
+		t.Run("are chosen by hints", d.hintsChooseForms)
+		t.Run("leave the caller alone", d.hintsLeaveTheCallerAlone)
+		t.Run("see new grants", d.grantsBindAtOnce)
+		t.Run("are short", d.generalSQLIsShort)
 		if db.Dialect() == sqldb.Postgres {
+			t.Run("take hints on one connection", d.hintsOnOneConnection)
 			t.Run("settle on generic plans", d.settleOnGenericPlans)
 		}
 	})
@@ -47,7 +52,7 @@ func TestShapesOnATenantTable(t *testing.T) {
 func inEachForm(t *testing.T, user *perms.User, statement query.Statement) map[string][]any {
 	t.Helper()
 	texts := map[string][]any{}
-	for _, form := range []cond.Form{cond.Scan, cond.Gather, cond.Merge} {
+	for _, form := range []cond.Form{cond.Scan, cond.Gather, cond.Merge, cond.Union} {
 		rewrite.Force((*core.User)(user).Engine(), form)
 		sql, args, err := statement.ToSql()
 		must.OK(t, err)
