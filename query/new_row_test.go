@@ -26,6 +26,13 @@ func TestNewRows(t *testing.T) {
 	})
 }
 
+func TestRefusalsNameTheWayOut(t *testing.T) {
+	user := newWorld(t, testdb.SQLite(t)).user(t, ann)
+	for _, text := range []string{"DROP TABLE t_parent", "SELECT readfile('x')", "SELECT * FROM t_seen", "INSERT INTO t_parent VALUES (1)", "SELECT FROM FROM"} {
+		wantError(t, query.Raw(user, text), rowperm.ErrRefused, "query.Unguarded")
+	}
+}
+
 func TestInsertAtTheLimitOfParameters(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		newDocs(t, db).write(t, "the guard adds none", manyParameters)
@@ -132,6 +139,13 @@ func existingRows(w writer) {
 		"p: WITH gone AS (DELETE FROM docs WHERE c_uid = 1 RETURNING 1) INSERT INTO docs (c_uid, n) VALUES (1, (SELECT * FROM gone)) ON CONFLICT DO NOTHING",
 		"s: INSERT OR IGNORE INTO docs (c_uid) VALUES (11)",
 		"m: INSERT IGNORE INTO docs (c_uid) VALUES (11)")
+
+	if w.runs("p") {
+		// The key of docs does not cover this row, so the upsert would not meet it.
+		run(w.T, w.tx, "CREATE TABLE old_docs () INHERITS (docs)")
+		run(w.T, w.tx, "INSERT INTO old_docs (c_uid, c_owner) VALUES (11, 2)")
+		w.fails(w.raw("INSERT INTO docs (c_uid) VALUES (11) ON CONFLICT DO NOTHING"), rowperm.ErrForbidden, "create")
+	}
 }
 
 func existingPublicRows(w writer) {

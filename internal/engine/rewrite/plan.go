@@ -90,7 +90,8 @@ func unknownTable(source *sqlscan.Source) error {
 		name = source.Schema + "." + name
 	}
 	return &rowperm.Error{Kind: rowperm.ErrRefused, Name: name, Cause: rowperm.ErrUnknownTable,
-		Detail: "it is neither protected nor declared public; protect it, or declare it public if everybody may read it"}
+		Detail: "it is neither protected nor declared public; protect it, or declare it public if everybody may read it. " +
+			"Trusted code can use query.Unguarded"}
 }
 
 func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {
