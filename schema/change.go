@@ -16,23 +16,20 @@ import (
 type job struct {
 	store.Store
 	options
-	home   string
-	fill   planner
-	report Report
+	home    string
+	planner planner
+	report  Report
 }
 
 // change plans and, unless there is nothing to do, takes the lock, plans again and acts.
-func change(ctx context.Context, db sqldb.DB, opts []Option, fill planner) (Report, error) {
-	s, err := store.On(db)
+func change(ctx context.Context, db sqldb.DB, opts []Option, planner planner) (Report, error) {
+	s, home, err := open(ctx, db)
 	if err != nil {
 		return Report{}, err
 	}
-	j := &job{Store: s, fill: fill}
+	j := &job{Store: s, home: home, planner: planner}
 	for _, option := range opts {
 		option(&j.options)
-	}
-	if j.home, err = s.Home(ctx); err != nil {
-		return Report{}, err
 	}
 	first, err := j.plan(ctx, s)
 	if err != nil {
@@ -61,7 +58,7 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, fill planner) (Repo
 
 func (j *job) plan(ctx context.Context, s store.Store) (*plan, error) {
 	p := &plan{Store: s, home: j.home, ddl: ddl.For(s.Dialect, j.home), force: j.force}
-	err := j.fill(ctx, p)
+	err := j.planner(ctx, p)
 	if j.structureOnly {
 		p.steps = p.only(step.structural)
 	}

@@ -16,12 +16,12 @@ import (
 // integerColumn is the group, mode or status column.
 type integerColumn struct {
 	name string
-	// told is the default that was asked for, if any; kept is the registered one; usual is the model's.
-	told        *int64
-	kept, usual int64
-	// bits is the width that the column should have, and holds says what for.
-	bits  int
-	holds string
+	// asked is the default that was asked for, if any; kept is the registered one; standard is the model's.
+	asked          *int64
+	kept, standard int64
+	// bits is the width that the column should have, and purpose says what it must hold.
+	bits    int
+	purpose string
 	// existing gives the value of rows that are already there, from the default.
 	existing func(int64) int64
 }
@@ -31,17 +31,17 @@ func (pr *protection) planIntegers(ctx context.Context) (err error) {
 	table.Defaults.InColumns = true
 	var group, mode, status int64
 	table.Group, group, err = pr.planInteger(ctx, integerColumn{
-		name: cmp.Or(asked.Columns.Group, kept.Group, defaultGroupColumn),
-		told: asInt64(asked.Defaults.Group), kept: int64(kept.Defaults.Group), usual: int64(rowperm.GroupRoot),
-		bits: 63, holds: "stored groups",
+		name:  cmp.Or(asked.Columns.Group, kept.Group, defaultGroupColumn),
+		asked: asInt64(asked.Defaults.Group), kept: int64(kept.Defaults.Group), standard: int64(rowperm.GroupRoot),
+		bits: 63, purpose: "stored groups",
 	})
 	if err != nil {
 		return err
 	}
 	table.Mode, mode, err = pr.planInteger(ctx, integerColumn{
-		name: cmp.Or(asked.Columns.Mode, kept.Mode, defaultModeColumn),
-		told: asInt64(asked.Defaults.Mode), kept: int64(kept.Defaults.Mode), usual: int64(rowperm.DefaultMode),
-		bits: 9, holds: "a mode",
+		name:  cmp.Or(asked.Columns.Mode, kept.Mode, defaultModeColumn),
+		asked: asInt64(asked.Defaults.Mode), kept: int64(kept.Defaults.Mode), standard: int64(rowperm.DefaultMode),
+		bits: 9, purpose: "a mode",
 		existing: func(mode int64) int64 { return *cmp.Or(asInt64(asked.Existing.Mode), new(mode&^int64(otherBits))) },
 	})
 	if err != nil {
@@ -51,9 +51,9 @@ func (pr *protection) planIntegers(ctx context.Context) (err error) {
 		return fault.New(rowperm.ErrInvalid, pr.table, "the default of %s is %d, which is not a mode: give a default mode", table.Mode, mode)
 	}
 	table.Status, status, err = pr.planInteger(ctx, integerColumn{
-		name: cmp.Or(asked.Columns.Status, kept.Status, defaultStatusColumn),
-		told: asInt64(asked.Defaults.Status), kept: int64(kept.Defaults.Status),
-		bits: 15, holds: "many statuses",
+		name:  cmp.Or(asked.Columns.Status, kept.Status, defaultStatusColumn),
+		asked: asInt64(asked.Defaults.Status), kept: int64(kept.Defaults.Status),
+		bits: 15, purpose: "many statuses",
 	})
 	if err != nil {
 		return err
@@ -66,10 +66,10 @@ func (pr *protection) planIntegers(ctx context.Context) (err error) {
 func (pr *protection) planInteger(ctx context.Context, want integerColumn) (string, int64, error) {
 	column, found := pr.relation.Column(want.name)
 	own, hasOwn := column.IntDefault()
-	value := want.usual
+	value := want.standard
 	switch {
-	case want.told != nil:
-		value = *want.told
+	case want.asked != nil:
+		value = *want.asked
 	case !pr.first:
 		value = want.kept
 	case hasOwn && column.Comment != ddl.DefaultPending:
@@ -83,7 +83,7 @@ func (pr *protection) planInteger(ctx context.Context, want integerColumn) (stri
 		pr.new.Columns = append(pr.new.Columns, want.name)
 		return want.name, value, pr.addColumn(ctx, pr.relation, added)
 	}
-	if err := pr.checkWidth(pr.relation, &column, want.bits, want.holds, pr.asked.Widen); err != nil {
+	if err := pr.checkWidth(pr.relation, &column, want.bits, want.purpose, pr.asked.Widen); err != nil {
 		return "", 0, err
 	}
 	if column.Bits < 63 && value>>column.Bits > 0 {
@@ -92,7 +92,7 @@ func (pr *protection) planInteger(ctx context.Context, want integerColumn) (stri
 	switch {
 	case pr.finishColumn(pr.relation, column, strconv.FormatInt(value, 10)):
 	case hasOwn && own == value:
-	case (want.told != nil || column.Default == "" && pr.kept.Defaults.InColumns) && pr.setDefault(pr.relation, column, value):
+	case (want.asked != nil || column.Default == "" && pr.kept.Defaults.InColumns) && pr.setDefault(pr.relation, column, value):
 		// A migration may also have dropped the default.
 	default:
 		pr.new.Defaults.InColumns = false
@@ -106,7 +106,7 @@ func (pr *protection) planInteger(ctx context.Context, want integerColumn) (stri
 
 // warnOfOpenRows speaks up if a mode column that was there already lets everyone read.
 func (pr *protection) warnOfOpenRows(ctx context.Context) error {
-	if _, found := pr.relation.Column(pr.new.Mode); !found || pr.new.Mode == pr.kept.Mode {
+	if !pr.relation.Has(pr.new.Mode) || pr.new.Mode == pr.kept.Mode {
 		return nil
 	}
 	count, err := pr.CountFrom(ctx, fmt.Sprintf("%s WHERE (%s & %d) <> 0", pr.new.SQL, pr.Dialect.Quote(pr.new.Mode), rowperm.OtherRead))
@@ -118,7 +118,7 @@ func (pr *protection) warnOfOpenRows(ctx context.Context) error {
 }
 
 // checkWidth refuses a column that is not an integer, and widens or warns of one that is narrow.
-func (p *plan) checkWidth(relation *introspect.Relation, column *introspect.Column, bits int, holds string, widen bool) error {
+func (p *plan) checkWidth(relation *introspect.Relation, column *introspect.Column, bits int, purpose string, widen bool) error {
 	name := relation.Display(p.home)
 	switch {
 	case column.Kind != catalog.Int:
@@ -128,7 +128,7 @@ func (p *plan) checkWidth(relation *introspect.Relation, column *introspect.Colu
 		column.Bits = 63
 		return p.widen(relation, *column)
 	default:
-		p.warn("widen it with --widen, or the field Widen", "%s.%s (%s) is too narrow for %s", name, column.Name, column.Type, holds)
+		p.warn("widen it with --widen, or the field Widen", "%s.%s (%s) is too narrow for %s", name, column.Name, column.Type, purpose)
 	}
 	return nil
 }

@@ -186,7 +186,7 @@ func (pr *protection) checkDrift(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if _, found := pr.relation.Column(defaultOrgColumn); found && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
+	if pr.relation.Has(defaultOrgColumn) && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
 		return pr.refuse("its new column "+defaultOrgColumn+" would make it a tenant table",
 			"if that is meant, run `"+suggest.Command("protect", pr.table, "--tenant")+"`; if not, rename the column", "make it one")
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/schema"
@@ -27,9 +28,7 @@ func migrated(t testing.TB, db *testdb.DB) *testdb.DB {
 func protect(t *testing.T, db *testdb.DB, table schema.Table, options ...schema.Option) schema.Report {
 	t.Helper()
 	report, err := schema.Protect(t.Context(), db.DB, table, options...)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	return report
 }
 

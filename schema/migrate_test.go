@@ -55,14 +55,10 @@ func TestFormatVersions(t *testing.T) {
 		must.Fail(t, err, rowperm.ErrNotMigrated, "rowperm migrate")
 
 		script, err := schema.MigrationSQL(db.Dialect(), 0)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		// DELIMITER is a command of the mysql client, not of the server.
 		db.Script(t, strings.NewReplacer("DELIMITER //", "", "//\nDELIMITER ;", ";").Replace(script))
-		if err := schema.Validate(ctx, db.DB); err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, schema.Validate(ctx, db.DB))
 		current, needed, err := schema.Version(ctx, db.DB)
 		if rest, _ := schema.MigrationSQL(db.Dialect(), current); err != nil || current != needed || rest != "" {
 			t.Errorf("version %d of %d, %v, and still to run: %s", current, needed, err, rest)
@@ -92,9 +88,7 @@ func TestEveryDialectHasTheSameColumns(t *testing.T) {
 	names := regexp.MustCompile(`(?m)^CREATE TABLE (?:IF NOT EXISTS )?(\w+)|^  ([a-z_]+) (?:text|longtext|integer|bigint|smallint|uuid|var)`)
 	columns := func(dialect sqldb.Dialect) (all []string) {
 		script, err := schema.MigrationSQL(dialect, 0)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		var table string
 		for _, match := range names.FindAllStringSubmatch(script, -1) {
 			if match[1] != "" {

@@ -43,11 +43,7 @@ func RemoveNative(ctx context.Context, db sqldb.DB, options ...Option) (Report, 
 // NativeSQL returns a script that installs the policies for the database as it
 // is now, to be run once, in one transaction, by another tool.
 func NativeSQL(ctx context.Context, db sqldb.DB) (string, error) {
-	s, err := store.On(db)
-	if err != nil {
-		return "", err
-	}
-	home, err := s.Home(ctx)
+	s, home, err := open(ctx, db)
 	if err != nil {
 		return "", err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/sqldb"
 )
 
 // A planner compares what is asked with what the database has, and adds the
@@ -19,12 +20,21 @@ type planner func(ctx context.Context, p *plan) error
 type plan struct {
 	store.Store
 	// home is the schema that holds rowperm's tables.
-	home     string
-	ddl      ddl.Writer
-	force    bool
+	home  string
+	ddl   ddl.Writer
+	force bool
+	// table is the name of the table that the call is about, as checks and grants spell it.
 	table    string
 	steps    []step
 	warnings []Warning
+}
+
+// open returns the store, and the schema that holds rowperm's tables, if this release reads their format.
+func open(ctx context.Context, db sqldb.DB) (s store.Store, home string, err error) {
+	if s, err = store.On(db); err == nil {
+		home, err = s.Home(ctx)
+	}
+	return s, home, err
 }
 
 // step is a change and the means to make it.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/dev/testdb/server"
 	"github.com/rowperm/rowperm/schema"
@@ -19,9 +20,7 @@ func TestConcurrentCallsBehindPgBouncer(t *testing.T) {
 	testdb.Keep(t, pooler, err)
 	// This PgBouncer may be too old to follow prepared statements.
 	pool, err := pgxpool.New(t.Context(), pooler.URL()+"&default_query_exec_mode=exec")
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	defer pool.Close()
 
 	db, table := testdb.Connect(t, postgres.URL()), schema.Table{Name: "big"}

@@ -44,9 +44,7 @@ func testPartitions(t *testing.T, db *testdb.DB) {
 	wantShared(t, db, "parts", "-3", "5")
 	db.Script(t, "TRUNCATE parts; DROP TABLE parts_2")
 	wantShared(t, db, "parts")
-	if _, err := schema.Unprotect(t.Context(), db.DB, "parts"); err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, must.Err(schema.Unprotect(t.Context(), db.DB, "parts")))
 	wantRows(t, db, "SELECT proname FROM pg_proc WHERE proname LIKE 'rowperm_parts%'")
 }
 
@@ -99,13 +97,9 @@ func testNotifications(t *testing.T, db *testdb.DB) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	conn, err := db.Another(t).Pool.Acquire(ctx)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	defer conn.Release()
-	if _, err := conn.Exec(ctx, "LISTEN rowperm"); err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, must.Err(conn.Exec(ctx, "LISTEN rowperm")))
 	for _, step := range [][2]string{
 		{"INSERT INTO rowperm_assignments (subject, item_id) VALUES ('user:2', 1)", "user:2"},
 		{"UPDATE rowperm_assignments SET subject = 'user:3'", "user:2 user:3"},
@@ -127,9 +121,7 @@ func testNotifications(t *testing.T, db *testdb.DB) {
 		var got []string
 		for {
 			notification, err := conn.Conn().WaitForNotification(ctx)
-			if err != nil {
-				t.Fatal(err)
-			}
+			must.OK(t, err)
 			if notification.Payload == "end" {
 				break
 			}
@@ -183,13 +175,9 @@ func TestConcurrentIndexBuilds(t *testing.T) {
 
 	// An open writer holds the build up, which must not hold up other writers.
 	writer, err := db.Begin(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	defer writer.Rollback(t.Context())
-	if _, err := writer.Exec(t.Context(), "INSERT INTO big VALUES (-1)"); err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, must.Err(writer.Exec(t.Context(), "INSERT INTO big VALUES (-1)")))
 	failed := make(chan error, 1)
 	go func() {
 		_, err := schema.Protect(t.Context(), db.DB, table)
@@ -202,9 +190,7 @@ func TestConcurrentIndexBuilds(t *testing.T) {
 	db.Run(t, "INSERT INTO big VALUES (-2)")
 	db.Run(t, "SELECT pg_cancel_backend(pid) "+building)
 	must.Fail(t, <-failed, rowperm.ErrDatabase, "canceling")
-	if err := writer.Commit(t.Context()); err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, writer.Commit(t.Context()))
 	const invalid = "SELECT COUNT(*) FROM pg_index WHERE NOT indisvalid"
 	wantRows(t, db, invalid, "1")
 

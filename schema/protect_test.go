@@ -198,13 +198,9 @@ func testTransaction(t *testing.T, db *testdb.DB) {
 	db.Run(t, "CREATE TABLE inside (id INTEGER PRIMARY KEY)")
 	protectAndRollBack := func() error {
 		tx, err := db.Begin(ctx)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		defer tx.Rollback(ctx)
-		if _, err := tx.Exec(ctx, "INSERT INTO inside (id) VALUES (1)"); err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, must.Err(tx.Exec(ctx, "INSERT INTO inside (id) VALUES (1)")))
 		_, err = schema.Protect(ctx, tx, table)
 		return err
 	}
@@ -212,9 +208,7 @@ func testTransaction(t *testing.T, db *testdb.DB) {
 		must.Fail(t, protectAndRollBack(), rowperm.ErrInvalid, "StructureOnly")
 		protect(t, db, table, schema.StructureOnly())
 	}
-	if err := protectAndRollBack(); err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, protectAndRollBack())
 	wantRows(t, db, "SELECT id FROM inside")
 	wantRows(t, db, "SELECT name FROM rowperm_tables WHERE name = 'inside'")
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
-	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -24,11 +23,7 @@ type Registry struct {
 
 // Read returns what is registered. It checks no user's rights.
 func Read(ctx context.Context, db sqldb.DB) (Registry, error) {
-	s, err := store.On(db)
-	if err != nil {
-		return Registry{}, err
-	}
-	home, err := s.Home(ctx)
+	s, home, err := open(ctx, db)
 	if err != nil {
 		return Registry{}, err
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -117,9 +118,7 @@ func TestDeletingTakesWhatDependsOnIt(t *testing.T) {
 			"UPDATE rowperm_actions SET name = 'write'":      "cannot change",
 			"INSERT INTO rowperm_row_grants (org, table_name, key_int, action, subject) VALUES ('a', 't', 1, 'read', 'role:10')": "",
 		} {
-			if _, err := db.Exec(t.Context(), statement); err == nil || !strings.Contains(err.Error(), message) {
-				t.Errorf("%s: %v", statement, err)
-			}
+			must.FailWith(t, must.Err(db.Exec(t.Context(), statement)), message)
 		}
 
 		const create, find = "INSERT INTO rowperm_items (name, kind) VALUES ('new', 'role')", "SELECT id FROM rowperm_items WHERE name = 'new'"

@@ -71,8 +71,8 @@ func (p *plan) planCleanup(ctx context.Context, c ddl.Cleanup, orphans ...store.
 
 // warnOfPurge counts what is about to be deleted, since rows that are copied back later would have lost their denies.
 func (p *plan) warnOfPurge(ctx context.Context, c ddl.Cleanup, orphans []store.Orphans) error {
-	if slices.ContainsFunc(p.steps, func(s step) bool { return s.Kind == ChangeColumn && s.Table == p.table }) && len(orphans) == 1 {
-		// The organisation column may not be there yet.
+	if !c.Relation.Has(c.Identity...) {
+		// The organisation column is still to be added.
 		return nil
 	}
 	var total int64

@@ -160,13 +160,9 @@ func TestConcurrentInsertAndShareOnMySQL(t *testing.T) {
 	var sessions []sqldb.DB
 	for range 2 {
 		tx, err := db.SQL.BeginTx(ctx, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		defer tx.Rollback()
-		if _, err := tx.ExecContext(ctx, "SET innodb_lock_wait_timeout = 1"); err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, must.Err(tx.ExecContext(ctx, "SET innodb_lock_wait_timeout = 1")))
 		sessions = append(sessions, sqldb.Std(tx, sqldb.MySQL))
 	}
 	for _, statement := range []string{
@@ -174,9 +170,7 @@ func TestConcurrentInsertAndShareOnMySQL(t *testing.T) {
 		"INSERT INTO rowperm_row_grants (table_name, key_int, action, subject) VALUES ('notes', ?, 'read', 'other')",
 	} {
 		for id, session := range sessions {
-			if _, err := session.Exec(ctx, statement, id+10); err != nil {
-				t.Fatal(err)
-			}
+			must.OK(t, must.Err(session.Exec(ctx, statement, id+10)))
 		}
 	}
 }

@@ -97,7 +97,7 @@ func adoptUsers(ctx context.Context, p *plan) error {
 	if relation == nil {
 		return err
 	}
-	if _, found := relation.Column(introspect.KeyColumn); !found && users == nil {
+	if users == nil && !relation.Has(introspect.KeyColumn) {
 		return nil
 	}
 	adoption := p.blank(relation.Display(p.home))

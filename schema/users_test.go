@@ -1,7 +1,6 @@
 package schema_test
 
 import (
-	"errors"
 	"reflect"
 	"slices"
 	"strconv"
@@ -45,9 +44,7 @@ func TestUsers(t *testing.T) {
 		db.Run(t, "UPDATE t_user SET c_uid = 30 WHERE c_uid = 3")
 		db.Run(t, "INSERT INTO t_user (c_uid, c_username, c_group_memberships) VALUES (2, 'new', 0), (3, 'newer', 0)")
 		wantEndowed(t, db, "30")
-		if _, err := schema.RegisterUsers(ctx, db.DB, schema.Users{Table: "t_user", Widen: true}); err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, must.Err(schema.RegisterUsers(ctx, db.DB, schema.Users{Table: "t_user", Widen: true})))
 		db.Run(t, "UPDATE t_user SET c_group_memberships = 2147483648")
 
 		db.Script(t, "CREATE TABLE people (login VARCHAR(20) PRIMARY KEY, name TEXT, team TEXT); INSERT INTO people (login) VALUES ('30'), ('ann')")
@@ -55,9 +52,7 @@ func TestUsers(t *testing.T) {
 		must.Fail(t, err, rowperm.ErrInvalid, "nope")
 		people := schema.Users{Table: "people", Key: "login", Username: "name", Memberships: "masks", Attributes: []string{"team"}}
 		for _, users := range []schema.Users{people, {Table: "people"}} {
-			if _, err := schema.RegisterUsers(ctx, db.DB, users); err != nil {
-				t.Fatal(err)
-			}
+			must.OK(t, must.Err(schema.RegisterUsers(ctx, db.DB, users)))
 			if all, err := schema.Read(ctx, db.DB); err != nil || !reflect.DeepEqual(*all.Users, people) {
 				t.Errorf("registered as %+v, %v", all.Users, err)
 			}
@@ -136,16 +131,10 @@ func TestUsersHaveAsManyAttributesAsEveryEngineCanLoad(t *testing.T) {
 			columns = append(columns, "a"+strconv.Itoa(i))
 		}
 		db.Script(t, "CREATE TABLE wide (id INTEGER PRIMARY KEY, "+strings.Join(columns, " INTEGER, ")+" INTEGER); INSERT INTO wide (id) VALUES (1)")
-		if _, err := schema.RegisterUsers(t.Context(), db.DB, schema.Users{Table: "wide", Attributes: columns}); !errors.Is(err, rowperm.ErrLimit) {
-			t.Errorf("101 attributes: got %v", err)
-		}
-		if _, err := schema.RegisterUsers(t.Context(), db.DB, schema.Users{Table: "wide", Attributes: columns[:100]}); err != nil {
-			t.Fatal(err)
-		}
+		must.Fail(t, must.Err(schema.RegisterUsers(t.Context(), db.DB, schema.Users{Table: "wide", Attributes: columns})), rowperm.ErrLimit)
+		must.OK(t, must.Err(schema.RegisterUsers(t.Context(), db.DB, schema.Users{Table: "wide", Attributes: columns[:100]})))
 		engine, err := perms.Open(t.Context(), db.DB)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		if _, err := engine.User(t.Context(), 1); err != nil {
 			t.Error(err)
 		}

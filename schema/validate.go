@@ -24,11 +24,7 @@ var (
 // release's format, and every table, column, index and trigger of that format.
 // It returns [rowperm.ErrNotMigrated] naming what is missing, or [rowperm.ErrSchemaTooNew].
 func Validate(ctx context.Context, db sqldb.DB) error {
-	s, err := store.On(db)
-	if err != nil {
-		return err
-	}
-	home, err := s.Home(ctx)
+	s, home, err := open(ctx, db)
 	if err != nil {
 		return err
 	}

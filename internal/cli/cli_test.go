@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
@@ -69,9 +70,7 @@ func (s shell) ok(line string, texts ...string) string {
 
 func (s shell) file(name, content string) string {
 	path := filepath.Join(s.TempDir(), name)
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		s.Fatal(err)
-	}
+	must.OK(s, os.WriteFile(path, []byte(content), 0o600))
 	return path
 }
 
@@ -145,9 +144,7 @@ func TestErrorsNeverShowAPassword(t *testing.T) {
 // closedPort returns a loopback address that this test has just stopped listening on.
 func closedPort(t *testing.T) string {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	defer listener.Close()
 	return listener.Addr().String()
 }
@@ -212,9 +209,7 @@ func TestCommandsInTheDocsParse(t *testing.T) {
 	commandLine := regexp.MustCompile(`(?m)^(?:\$ )?(rowperm (?:[^#\n\\|&]|\\\n)+)`)
 	for _, page := range append(pages, "../../README.md") {
 		text, err := os.ReadFile(page)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		for _, block := range regexp.MustCompile("(?s)```(?:sh|bash|console)\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
 			for _, match := range commandLine.FindAllStringSubmatch(block[1], -1) {
 				if err := parses(strings.ReplaceAll(match[1], "\\\n", " ")); err != nil {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 )
 
@@ -154,18 +155,14 @@ func TestServeNeedsItsToken(t *testing.T) {
 		exit <- code
 	}()
 	line, err := bufio.NewReader(reader).ReadString('\n')
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	link := strings.TrimSpace(strings.TrimPrefix(line, "The admin pages are at "))
 	bare, _, _ := strings.Cut(link, "?")
 	jar, _ := cookiejar.New(nil)
 	var statuses []int
 	for _, url := range []string{bare, link} {
 		response, err := (&http.Client{Jar: jar}).Get(url)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		response.Body.Close()
 		statuses = append(statuses, response.StatusCode)
 	}

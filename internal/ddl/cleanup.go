@@ -31,8 +31,8 @@ type Cleanup struct {
 	// Prefix starts the triggers' names.
 	Prefix   string
 	Relation *introspect.Relation
-	// identity lists the columns that say which row it is: the key, then any organisation.
-	identity   []string
+	// Identity lists the columns that say which row it is: the key, then any organisation.
+	Identity   []string
 	dependents []dependent
 	// table is nil for the users table, and users for any other.
 	table *catalog.Table
@@ -63,9 +63,9 @@ func (w Writer) own(relation *introspect.Relation, table string) string {
 
 // RowCleanup removes a protected row's grants with it.
 func (w Writer) RowCleanup(relation *introspect.Relation, table *catalog.Table) Cleanup {
-	c := Cleanup{Prefix: introspect.NamePrefix(table.Name), Relation: relation, identity: []string{table.Key.Name}, table: table}
+	c := Cleanup{Prefix: introspect.NamePrefix(table.Name), Relation: relation, Identity: []string{table.Key.Name}, table: table}
 	if table.Tenant() {
-		c.identity = append(c.identity, table.Org.Name)
+		c.Identity = append(c.Identity, table.Org.Name)
 	}
 	c.dependents = []dependent{{
 		table:  w.own(relation, "rowperm_row_grants"),
@@ -87,7 +87,7 @@ func (w Writer) UsersPrefix() string {
 
 // UserCleanup removes a user's grants, roles, groups and bans with them.
 func (w Writer) UserCleanup(relation *introspect.Relation, users *catalog.Users) Cleanup {
-	cleanup := Cleanup{Prefix: w.UsersPrefix(), Relation: relation, identity: []string{users.Key.Name}, users: users}
+	cleanup := Cleanup{Prefix: w.UsersPrefix(), Relation: relation, Identity: []string{users.Key.Name}, users: users}
 	for _, c := range store.UserColumns() {
 		value := func(row string) string { return w.Stored(c.Prefix, w.unpadded(users.Key, row)) }
 		cleanup.dependents = append(cleanup.dependents, dependent{
@@ -146,13 +146,13 @@ func (w Writer) sameIn(a, b string, columns []string) string {
 }
 
 // changed tests whether an update made the row another one.
-func (c Cleanup) changed(w Writer) string { return "NOT (" + w.sameIn("OLD", "NEW", c.identity) + ")" }
+func (c Cleanup) changed(w Writer) string { return "NOT (" + w.sameIn("OLD", "NEW", c.Identity) + ")" }
 
 // movable tests whether such a row keeps its grants: it has a key, and stays in its organisation.
 func (c Cleanup) movable(w Writer) string {
-	test := "NEW." + w.Quote(c.identity[0]) + " IS NOT NULL"
-	if len(c.identity) > 1 {
-		test += " AND " + w.sameIn("OLD", "NEW", c.identity[1:])
+	test := "NEW." + w.Quote(c.Identity[0]) + " IS NOT NULL"
+	if len(c.Identity) > 1 {
+		test += " AND " + w.sameIn("OLD", "NEW", c.Identity[1:])
 	}
 	return test
 }

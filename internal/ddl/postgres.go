@@ -116,7 +116,7 @@ func postgresTriggers(w Writer, c Cleanup) []Trigger {
 		// A row that moves to another partition fires BEFORE UPDATE and AFTER DELETE, and no AFTER UPDATE.
 		update.event = "BEFORE UPDATE"
 		stillThere := fmt.Sprintf("EXISTS (SELECT FROM %s r WHERE r.%[2]s = OLD.%[2]s AND %s)",
-			w.Table(ref), w.Quote(c.identity[0]), w.sameIn("r", "OLD", c.identity))
+			w.Table(ref), w.Quote(c.Identity[0]), w.sameIn("r", "OLD", c.Identity))
 		remove.body = block(ifThen("NOT "+stillThere, c.forget("OLD")...))
 		triggers = append([]Trigger{update, remove, truncateTrigger(c)}, partitionTriggers(c)...)
 	default:

@@ -26,13 +26,9 @@ type loader = func(context.Context) (*perms.User, error)
 func superuser(t *testing.T) loader {
 	t.Helper()
 	db := testdb.SQLite(t)
-	if err := schema.Migrate(t.Context(), db.DB); err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, schema.Migrate(t.Context(), db.DB))
 	engine, err := perms.Open(t.Context(), db.DB)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	return func(ctx context.Context) (*perms.User, error) { return engine.Superuser(ctx, "test") }
 }
 
@@ -79,9 +75,7 @@ func fetch(t *testing.T, client *http.Client, address, host string, want int) *u
 		request.Host = host
 	}
 	response, err := client.Do(request)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	defer response.Body.Close()
 	if body, _ := io.ReadAll(response.Body); response.StatusCode != want {
 		t.Errorf("%s as %q: status %d, want %d: %s", address, host, response.StatusCode, want, body)

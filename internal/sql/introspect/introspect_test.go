@@ -1,12 +1,12 @@
 package introspect_test
 
 import (
-	"errors"
 	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
@@ -18,9 +18,7 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 func open(t *testing.T, db *testdb.DB) (s store.Store, home string) {
 	t.Helper()
 	s, err := store.On(db.DB)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must.OK(t, err)
 	return s, db.Strings(t, s.Dialect.SearchPath)[0]
 }
 
@@ -49,9 +47,7 @@ func TestFind(t *testing.T) {
 				big BIGINT DEFAULT 4294967296, price REAL, PRIMARY KEY (org, id));
 			CREATE VIEW recent AS SELECT id FROM notes`)
 		notes, err := introspect.Find(t.Context(), s, home+".notes")
-		if err != nil {
-			t.Fatal(err)
-		}
+		must.OK(t, err)
 		var kinds []catalog.Kind
 		for _, column := range notes.Columns {
 			kinds = append(kinds, column.Kind)
@@ -76,8 +72,6 @@ func TestFind(t *testing.T) {
 		if names, err := introspect.Relations(t.Context(), s, home); err != nil || !slices.Equal(names, []string{"notes", "recent"}) {
 			t.Errorf("relations: %q, %v", names, err)
 		}
-		if _, err := introspect.Find(t.Context(), s, "no.such"); !errors.Is(err, rowperm.ErrUnknownTable) {
-			t.Errorf("a missing table: %v", err)
-		}
+		must.Fail(t, must.Err(introspect.Find(t.Context(), s, "no.such")), rowperm.ErrUnknownTable)
 	})
 }

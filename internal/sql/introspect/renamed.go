@@ -51,10 +51,8 @@ func (t Trace) LeadsTo(ctx context.Context, s store.Store, relation *Relation, t
 	if carrier, found := t.Carrier(triggers); found || relation.Ref == t.Ref {
 		return carrier == relation.Ref && carrier != t.Ref, nil
 	}
-	missing := func(names []string) int {
-		return len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { _, found := relation.Column(name); return found }))
-	}
-	if len(t.needed) == 0 || missing(t.needed) > 0 || 2*missing(t.others) > len(t.others) {
+	missing := slices.DeleteFunc(slices.Clone(t.others), func(name string) bool { return relation.Has(name) })
+	if len(t.needed) == 0 || !relation.Has(t.needed...) || 2*len(missing) > len(t.others) {
 		return false, nil
 	}
 	original, err := Describe(ctx, s, t.Ref)
