@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/model/fault"
@@ -16,10 +15,27 @@ import (
 	"github.com/rowperm/rowperm/internal/sql/sqlscan"
 )
 
+// rights and account are what guarding a write asks about a user.
+type (
+	rights interface {
+		Decide(table *catalog.Table, action string) (*cond.Decision, error)
+		CanTable(table *catalog.Table, action string) (bool, error)
+	}
+	account interface {
+		ID() string
+		Org() string
+		IsRoot() bool
+		IsGuest() bool
+		Groups() []rowperm.Group
+		InGroup(group rowperm.Group) bool
+	}
+)
+
 // creator checks one run of an INSERT by the rules in package cond, and works out its stamp.
 type creator struct {
-	core.Access
+	rights
 	*insert
+	user    account
 	dialect *dialect.Dialect
 	run     *run
 	stamp   stamp
@@ -82,9 +98,9 @@ func (c *creator) cannotCreate(row int, why failure) error {
 func (c *creator) usualText(column newColumn) string {
 	switch column.Usual {
 	case cond.UsersID:
-		return c.User.ID()
+		return c.user.ID()
 	case cond.UsersOrg:
-		return c.User.Org()
+		return c.user.Org()
 	case cond.FixedNumber:
 		return strconv.FormatInt(column.Number, 10)
 	default:
@@ -97,7 +113,7 @@ func (c *creator) choice(column newColumn) (cond.Choice, error) {
 		return cond.Choice{Any: cond.False, OwnGroup: cond.False}, nil
 	}
 	return cond.Creator{
-		Root: cond.Const(c.User.IsRoot()), HasOrg: cond.Const(c.User.Org() != ""),
+		Root: cond.Const(c.user.IsRoot()), HasOrg: cond.Const(c.user.Org() != ""),
 		Decide: func(action string) (*cond.Decision, error) { return c.Decide(c.table, action) },
 		Has:    func(*cond.Value) cond.Expr { return cond.True },
 	}.Choice(c.table, column.Name)
@@ -112,10 +128,10 @@ func (c *creator) checkColumn(column newColumn, s *stampedColumn) error {
 	_, fits := column.Kind.Arg(usual)
 	takesDefault := func(t sqlscan.Tuple) bool { return t.Values[column.position].Kind == sqlscan.Default }
 	switch isOrg := column.Usual == cond.UsersOrg; {
-	case isOrg && usual == "" && (!free || slices.ContainsFunc(c.rows.Tuples, takesDefault)):
+	case isOrg && usual == "" && !free:
 		return c.forbidden("its rows belong to organisations, and the user was loaded for none")
 	case usual == "":
-		s.usual.nobody = column.NobodyForGuests && c.User.IsGuest()
+		s.usual.nobody = column.NobodyForGuests && c.user.IsGuest()
 	case fits:
 		fixed := column.Usual == cond.FixedNumber
 		s.usual = c.constant(column.Kind, usual, !fixed)
@@ -158,7 +174,7 @@ func (c *creator) checkKnown(column newColumn, s *stampedColumn, row int, ownGro
 		s.chosen[row].nobody = true
 	case isZero || text != "" && text == c.usualText(column):
 		s.chosen[row] = s.usual
-	case ownGroups && err == nil && c.User.InGroup(rowperm.Group(n)):
+	case ownGroups && err == nil && c.user.InGroup(rowperm.Group(n)):
 		s.chosen[row] = c.constant(catalog.Int, text, true)
 	case column.Usual == cond.UsersOrg:
 		// In another organisation, the same key is another row.
@@ -186,7 +202,7 @@ func (c *creator) admitComputed(column newColumn, s *stampedColumn, value sqlsca
 	}
 	s.allowed = []constant{s.usual}
 	if ownGroups {
-		for _, group := range c.User.Groups() {
+		for _, group := range c.user.Groups() {
 			s.allowed = append(s.allowed, c.constant(catalog.Int, strconv.FormatInt(int64(group), 10), false))
 		}
 	}

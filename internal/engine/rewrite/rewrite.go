@@ -74,7 +74,7 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 		return "", nil, err
 	}
 
-	r, err := p.start(access, args)
+	r, err := p.start(&access, user, args)
 	if err != nil {
 		return "", nil, err
 	}
@@ -98,8 +98,8 @@ type run struct {
 	shape string
 }
 
-func (p *plan) start(access core.Access, args []any) (r run, err error) {
-	if p.public != nil && !access.User.IsRoot() {
+func (p *plan) start(access rights, user account, args []any) (r run, err error) {
+	if p.public != nil && !user.IsRoot() {
 		if p.public.identity == nil {
 			return r, p.public.forbidden().err()
 		}
@@ -116,7 +116,7 @@ func (p *plan) start(access core.Access, args []any) (r run, err error) {
 	}
 	var shape []byte
 	for _, in := range p.inserts {
-		c := creator{Access: access, insert: in, dialect: p.dialect, run: &r}
+		c := creator{rights: access, user: user, insert: in, dialect: p.dialect, run: &r}
 		if err := c.check(); err != nil {
 			return r, err
 		}
@@ -159,7 +159,7 @@ func analyse(user *core.User, request Request) (*plan, error) {
 		return nil, &rowperm.Error{Kind: rowperm.ErrRefused, Detail: err.Error(), Cause: rowperm.ErrLimit}
 	}
 	if err != nil {
-		return nil, refused("", "%v", err)
+		return nil, refused("", "%v. Trusted code can run it as it is, with query.Unguarded", err)
 	}
 	p, err := newPlan(stmt, d, find, request.Actions, request.Options)
 	if err != nil {
