@@ -109,6 +109,7 @@ func (e *Engine) buildShared(ctx context.Context, records []snapshot.Record) (*s
 		}
 		layer.SetUsers(e.store.Dialect, e.shared.home, users)
 	}
+	e.findMisfits(ctx, layer)
 	e.shared.policy.Store(layer)
 	return layer, nil
 }

@@ -33,7 +33,7 @@ func (v *Viewer) HoldsAny(table *catalog.Table, items []*roles.Item) cond.Expr {
 // on this table must not be an error, or it would close every table to its holders.
 // It fails an allow, and passes a deny.
 func (v *Viewer) RuleOnObjectGrant(table *catalog.Table, effect catalog.Effect, name string) cond.Expr {
-	if FitsTable(v.User.Policy().Shared.Rules[name], table) {
+	if FitsTable(v.User.Policy().Shared.Rules[name], table) && !slices.Contains(table.Misfits, name) {
 		if e := v.Rule(table, name); cond.Undecided(e) == nil {
 			return e
 		}
