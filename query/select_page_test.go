@@ -332,9 +332,11 @@ func (g *generator) summary(table wideTable) string {
 		from = ""
 	}
 	from = " FROM " + m.from + from
+	// Without the sum, MariaDB answers 3 to the plain "SELECT max(id) ... WHERE id <= 2.5".
+	highest := g.choose("ps:max(c_uid)", "m:max(c_uid + 0)")
 	return g.choose(
 		"psm:SELECT count(*)"+from, "psm:SELECT count(*) AS "+m.key+from+" ORDER BY "+m.key+" LIMIT 1",
-		"psm:SELECT count(DISTINCT n), max(c_uid), min(name)"+from+g.choose("psm:", "psm: LIMIT 1", "psm: HAVING count(*) > 2"),
+		"psm:SELECT count(DISTINCT n), "+highest+", min(name)"+from+g.choose("psm:", "psm: LIMIT 1", "psm: HAVING count(*) > 2"),
 		"psm:SELECT "+g.choose("psm:DISTINCT", "m:UNIQUE", "m:DISTINCTROW")+" c_owner, n"+from+" ORDER BY n, c_owner"+g.limit(),
 		"psm:SELECT n, count(*) AS total"+from+" GROUP BY n ORDER BY 2, 1"+g.limit(),
 		"psm:SELECT "+m.key+", name"+from+" GROUP BY "+m.key+g.choose("psm:, name", "sm:")+" ORDER BY "+m.key+g.limit(),
@@ -356,15 +358,18 @@ func (g *generator) wideJoin(table wideTable) generated {
 	if g.oneIn(2) {
 		a, b = b, a
 	}
-	from := a.from + g.joinKind() + b.from + pick(g, g.on([]string{a.alias}, []string{b.alias}, 0), g.on([]string{a.alias}, []string{b.alias}, 0), " USING (n)", " USING (c_uid, name)")
+	// A join on a column that the guard also tests lets the planner put one table's column for the other's.
+	using := " USING (" + pick(g, "n", "c_uid", "c_uid", "c_uid, name", "c_group", "c_owner", "code") + ")"
+	from := a.from + g.joinKind() + b.from + pick(g, g.on([]string{a.alias}, []string{b.alias}, 0), using)
 	if g.oneIn(8) {
 		from = a.from + " NATURAL" + g.joinKind() + b.from
 	}
 	row := pick(g, a.alias, b.alias)
-	list := pick(g, "*", row+".*", row+"."+g.sortable(), g.choose("p:"+row, "p:to_jsonb("+row+")", "p:"+row+".ctid", "s:"+row+".rowid", "m:"+row+".secret"))
-	text := "SELECT " + list + " FROM " + from + g.where([]string{a.alias, b.alias}, 0)
+	list := pick(g, "*", "*", row+".*", row+"."+g.sortable(), g.choose("p:"+row, "p:to_jsonb("+row+")", "p:"+row+".ctid", "s:"+row+".rowid", "m:"+row+".secret"))
+	text := "SELECT " + g.choose("psm:", "psm:", "m:STRAIGHT_JOIN ") + list + " FROM " + from + g.where([]string{a.alias, b.alias}, 0)
 	if table == byHeir || g.oneIn(2) {
 		return generated{text: text}
 	}
-	return generated{text: text + "ORDER BY " + a.alias + "." + a.key + pick(g, "", " DESC") + ", " + b.alias + ".c_uid" + g.limit() + g.lock(), ordered: true}
+	order := "ORDER BY " + pick(g, "", b.alias+".n, ") + a.alias + "." + a.key + pick(g, "", " DESC") + ", " + b.alias + ".c_uid"
+	return generated{text: text + order + g.limit() + g.lock(), ordered: true}
 }

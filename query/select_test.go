@@ -142,7 +142,7 @@ func (w *world) compareSelects(t *testing.T, seed uint64, size int, counts map[s
 	}
 }
 
-var missingColumn = regexp.MustCompile(`(no such column:|column|Unknown column) .*(rowid|ctid|tableoid|secret)`)
+var missingColumn = regexp.MustCompile(`(?i)(no such column:|column) .*(rowid|ctid|tableoid|secret)`)
 
 // needsTheTable recognises the documented limit of a subquery that stands in for a table:
 // it has no system or invisible columns, its whole row is of the type record, and MySQL

@@ -9,6 +9,7 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
+	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 	"github.com/rowperm/rowperm/schema"
@@ -76,8 +77,12 @@ var wideTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {
 	_, err = schema.Protect(t.Context(), db.DB, schema.Table{Name: "t_user"})
 	must.OK(t, err)
 	w.Run(t, "INSERT INTO rowperm_orgs (name) VALUES ('A'), ('B')")
-	w.Run(t, fmt.Sprintf("INSERT INTO rowperm_groups (id, name) VALUES (%d, 'team')", storedGroup))
-	w.Run(t, fmt.Sprintf("INSERT INTO rowperm_members (user_id, group_id) VALUES ('2', %d), ('3', %[1]d)", storedGroup))
+	// Bo is in so many groups that their list is bound as one argument.
+	for i := range int64(cond.ShortList) {
+		w.Run(t, fmt.Sprintf("INSERT INTO rowperm_groups (id, name) VALUES (%d, 'team%d')", storedGroup*(i+1), i))
+	}
+	w.Run(t, "INSERT INTO rowperm_members (user_id, group_id) SELECT '3', id FROM rowperm_groups WHERE name LIKE 'team%'")
+	w.Run(t, fmt.Sprintf("INSERT INTO rowperm_members (user_id, group_id) VALUES ('2', %d)", storedGroup))
 
 	engine, err := perms.Open(t.Context(), db.DB)
 	must.OK(t, err)
@@ -136,13 +141,15 @@ type wideRow struct {
 
 // shows is the model for these rows, written apart from the product. The user is in the organisation A.
 func (r wideRow) shows(who int64) bool {
-	subjects := map[int64]string{ann: "user:2 group:4 group:%d other ", bo: "user:3 group:2 group:%d other ", cy: "user:4 other %d"}[who]
-	includes := func(subject string) bool {
-		return subject != "" && strings.Contains(fmt.Sprintf(subjects, storedGroup), subject+" ")
+	mask := map[int64]int64{ann: 4, bo: 2}[who]
+	member := r.group&mask != 0 || r.group == storedGroup && who != cy
+	includes := map[string]bool{
+		fmt.Sprint("user:", who): true, fmt.Sprint("group:", mask): true, fmt.Sprint("group:", storedGroup): who != cy,
+		"other": true, "owner": r.owner == who, "owner_group": member,
 	}
-	inGroup := r.group == storedGroup && who != cy && r.mode&0o040 != 0
+	byMode := r.allows(who, "read") || member && r.mode&0o040 != 0
 	byRole := who == cy || who == bo && r.n == 2
-	return r.org != "B" && (who == root || !includes(r.denied) && (r.allows(who, "read") || inGroup || byRole || includes(r.allowed) && !r.expired))
+	return r.org != "B" && (who == root || !includes[r.denied] && (byMode || byRole || includes[r.allowed] && !r.expired))
 }
 
 func randomRow(random *rand.Rand, key int64) wideRow {
@@ -150,7 +157,7 @@ func randomRow(random *rand.Rand, key int64) wideRow {
 		if random.IntN(oneIn) > 0 {
 			return ""
 		}
-		return []string{"user:2", "user:3", "user:4", "group:2", "group:4", fmt.Sprint("group:", storedGroup), "other"}[random.IntN(7)]
+		return []string{"user:2", "user:3", "user:4", "group:2", "group:4", fmt.Sprint("group:", storedGroup), "other", "owner", "owner_group"}[random.IntN(9)]
 	}
 	return wideRow{
 		rowAccess: rowAccess{
