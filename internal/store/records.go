@@ -134,6 +134,10 @@ func (r records[T]) remove(ctx context.Context, w Writer, operation string, remo
 
 // log writes an entry for each record, under the name that it had before. Either list may be nil.
 func (r records[T]) log(ctx context.Context, w Writer, operation string, before, after []T) error {
+	if w.summarised && len(before)+len(after) > 0 {
+		// A summarised change may have very many records, so it evicts everybody and describes none.
+		return w.Log(ctx, Everybody)
+	}
 	var entries []Entry
 	for i := range max(len(before), len(after)) {
 		var stale string
@@ -145,10 +149,9 @@ func (r records[T]) log(ctx context.Context, w Writer, operation string, before,
 			stale, entry = r.describe(before[i])
 			entry.Before, entry.After = entry.After, state
 		}
-		if w.outdate(stale); !w.summarised {
-			entry.Operation = operation
-			entries = append(entries, entry)
-		}
+		w.outdate(stale)
+		entry.Operation = operation
+		entries = append(entries, entry)
 	}
 	return w.Log(ctx, "", entries...)
 }
