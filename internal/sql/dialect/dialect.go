@@ -50,6 +50,8 @@ type Dialect struct {
 	// BeforeIn, if set, makes an expression of an integer column that stands before IN (SELECT ...). For a bare column
 	// that a join's USING names, MariaDB may test the value that an earlier row left in a temporary table.
 	BeforeIn string
+	// AroundRule, if set, keeps the same fault from a SQL rule that has a subquery, by making the row's columns outer references.
+	AroundRule string
 	// IndexedColumns selects a JSON array of the columns that a table's indexes hold, given its schema and name.
 	IndexedColumns string
 	// Heirs, if set, selects the number of tables that inherit from one, given likewise. Partitions do not count.

@@ -39,6 +39,7 @@ var mysql = Dialect{
 	Writes:         mysqlWrites,
 	Unindexed:      "CONCAT(%s)",
 	BeforeIn:       "%s + 0",
+	AroundRule:     "(SELECT %s FROM DUAL WHERE 1)",
 	Every:          "MIN(%s)",
 	IndexedColumns: "SELECT COALESCE(JSON_ARRAYAGG(column_name), '[]') FROM information_schema.statistics WHERE table_schema = ? AND table_name = ?",
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -195,6 +196,15 @@ func (s Scope) inEncodedList(list *cond.Value) {
 }
 
 func (s Scope) rule(parts cond.SQL) {
+	around := ""
+	// Our own subqueries have no join, and may need the rule bare to use an index.
+	if s.alias != ownAlias && slices.ContainsFunc(parts, func(p cond.Part) bool { return strings.Contains(strings.ToLower(p.Text), "select") }) {
+		around = s.w.dialect.AroundRule
+	}
+	s.w.around(around, func() { s.ruleText(parts) })
+}
+
+func (s Scope) ruleText(parts cond.SQL) {
 	s.w.Text("(")
 	for i, part := range parts {
 		s.w.Text(part.Text)
