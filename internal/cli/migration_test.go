@@ -61,6 +61,29 @@ func TestRepairAfterAMigrationKeepsEveryAnswer(t *testing.T) {
 	})
 }
 
+func TestSetUpKeepsWhatItIsNotTold(t *testing.T) {
+	db := testdb.SQLite(t)
+	s := shell{t, db.URL}
+	db.Script(t, "CREATE TABLE notes (id INTEGER PRIMARY KEY, author_id INTEGER); CREATE TABLE logs (id INTEGER PRIMARY KEY); INSERT INTO logs VALUES (1)")
+	s.ok("migrate")
+	const policy = "version: 1\ntables:\n  logs: {defaults: {owner: none}}\n  notes: {columns: {owner: author_id}, actions: [read]}\n"
+	s.ok("apply " + s.file("policy.yaml", policy))
+	s.ok("export", "owner: none")
+	if owners := db.Strings(t, "SELECT c_owner FROM logs"); owners[0] != "NULL" {
+		t.Errorf("the row belongs to %v", owners)
+	}
+	s.expect(exitError, "plan "+s.file("typo.yaml", strings.Replace(policy, "author_id", "autor_id", 1)), "typo.yaml:4", "did you mean author_id?")
+
+	// Another spelling of the name is no first call, which would add the usual actions.
+	if added := s.ok("protect main.NOTES --action pin"); strings.Contains(added, "delete") {
+		t.Errorf("it did more than it was told:\n%s", added)
+	}
+
+	db.Run(t, "ALTER TABLE notes RENAME TO memos")
+	s.expect(exitError, "plan --prune "+s.file("empty.yaml", "version: 1"), "rowperm rename notes memos")
+	s.ok("unprotect notes --force", "forget notes")
+}
+
 var routes = []string{"protect", "apply", "doctor"}
 
 var migrations = []struct {
@@ -98,6 +121,18 @@ var migrations = []struct {
 		w.alter("RENAME COLUMN copied TO " + name)
 	}},
 	{"retype an ID", func(w *migratedWorld) { w.retyped = w.anyOf("id", "id", "author"); w.rebuild(w.table) }},
+	{"retype the key in place", func(w *migratedWorld) {
+		switch w.db.Dialect() {
+		case sqldb.Postgres:
+			w.db.Run(w, "DROP TRIGGER "+w.db.Strings(w, "SELECT tgname FROM pg_trigger WHERE tgname LIKE 'rowperm_"+w.table+"_%update%'")[0]+" ON "+w.table)
+			w.alter("ALTER COLUMN id TYPE text")
+		case sqldb.MySQL:
+			w.alter("MODIFY id VARCHAR(20)")
+		default:
+			w.retyped = "id"
+			w.rebuild(w.table)
+		}
+	}},
 	{"rebuild the table", func(w *migratedWorld) { w.rebuild(w.table) }},
 	{"copy the table to a new name", func(w *migratedWorld) { w.rebuild(w.table + "_copy") }},
 	{"rename the table", func(w *migratedWorld) { w.renameTable(&w.table) }},
