@@ -25,6 +25,20 @@ func TestGoBlocksCompileAndRun(t *testing.T) {
 	}
 }
 
+// quotedFrom names the tested file that has a page's code, if that needs libraries which this module lacks.
+var quotedFrom = map[string]string{"docs/libraries.md": "internal/dev/ormtest/manual_test.go"}
+
+func TestQuotedGoBlocksAreExact(t *testing.T) {
+	for _, p := range manual(t) {
+		for _, b := range p.blocks {
+			file := quotedFrom[p.name]
+			if file != "" && b.language == "go" && !bytes.Contains(must.Value(os.ReadFile(filepath.Join(repository, file))), []byte(b.text)) {
+				t.Errorf("%s is not in %s", b, file)
+			}
+		}
+	}
+}
+
 func TestBrokenGoBlocksAreFound(t *testing.T) {
 	const program = "```go\npackage main\nimport \"os\"\nfunc main() { os.Stdout.WriteString(\"yes\") }\n```\n"
 	for complaint, text := range map[string]string{
@@ -47,7 +61,7 @@ func checkGo(t *testing.T, pages []page) error {
 	var runs []func() error
 	for pageNumber, p := range pages {
 		for i, b := range p.blocks {
-			if b.language != "go" {
+			if b.language != "go" || quotedFrom[p.name] != "" {
 				continue
 			}
 			s, err := known.complete(b)
