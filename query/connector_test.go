@@ -1,3 +1,4 @@
+//nolint:rowserrcheck // rowsOf checks the rows of every query.
 package query_test
 
 import (
