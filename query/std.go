@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"database/sql"
+	"slices"
 
 	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
@@ -42,7 +43,7 @@ func (h *StdHandle) guarded(ctx context.Context, query string, args []any) (cont
 	options, args := splitPgxOptions(args)
 	query, args, err := h.guard.forContext(ctx, query, args)
 	if options != nil {
-		args = append(options, pgxOnly{args})
+		args = slices.Concat(options, []any{pgxOnly{args}})
 	}
 	return context.WithValue(ctx, guardedKey{}, query), query, args, err
 }
