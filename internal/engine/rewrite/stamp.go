@@ -150,7 +150,7 @@ func (st stamper) row(row int, given []sqlscan.Value, original func(position int
 		written := []constant{s.usual}
 		switch {
 		case position == none && !s.usual.absent():
-			position, values = len(values), append(values, st.constant(column, s.usual))
+			position, values = len(values), append(values, st.constant(column, s.usual)) //nolint:makezero // Added values follow the given ones.
 		case position == none:
 			continue
 		case s.allowed != nil && isComputed(given[position]):
