@@ -25,6 +25,11 @@ func (t Trigger) Name(prefix string) string {
 	return prefix + t.label + "_" + introspect.Digest(t.event, t.each, t.body)
 }
 
+// Among reports whether one of the names is this trigger's, in this version or another.
+func (t Trigger) Among(prefix string, names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, prefix+t.label+"_") })
+}
+
 // Cleanup says what a table's triggers must delete or move with each of its rows:
 // a protected row's grants, or all that belongs to a user.
 type Cleanup struct {

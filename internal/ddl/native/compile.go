@@ -8,6 +8,7 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/sql/lineage"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -58,13 +59,19 @@ func compile(ctx context.Context, s store.Store, at site, has *found) (*compiler
 		return nil, err
 	}
 	c.shared = at.base(users)
+	structure, err := lineage.ReadStructure(ctx, s, at.home, tables, users)
+	if err != nil {
+		return nil, err
+	}
+	inputs, err := structure.AllInputs(ctx)
+	if err != nil {
+		return nil, err
+	}
 	for _, table := range tables {
 		if table.Public {
 			continue
 		}
-		if users != nil && users.SQL == table.SQL {
-			table.Users = users
-		}
+		table.SetInputs(inputs[table.Name])
 		if err := c.addTable(ctx, at, table, fingerprints[table.Name], has); err != nil {
 			return nil, err
 		}

@@ -142,6 +142,9 @@ func (s Access) decide(table *catalog.Table, name string, onTable bool) (*cond.D
 	if decision := s.remembered(table, name, onTable); decision != nil {
 		return decision, nil
 	}
+	if table.Unsafe != nil {
+		return nil, table.Unsafe
+	}
 	action, implemented, err := s.User.Policy().action(table, name, onTable)
 	if err != nil {
 		return nil, err

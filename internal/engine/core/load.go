@@ -126,6 +126,9 @@ func (e *Engine) load(ctx context.Context, org string, ids []any, users []*facts
 			return nil, err
 		}
 	}
+	if err := policy.Shared.Structure.UsersUnsafe; err != nil && len(ids) > 0 {
+		return nil, err
+	}
 	byUser, named := groupByUser(policy.Shared.Users, records)
 
 	loaded := make([]*User, len(users))

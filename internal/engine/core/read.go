@@ -70,7 +70,13 @@ func (e *Engine) layersAt(ctx context.Context, known Policy, request *snapshot.R
 		return policy, fault.New(rowperm.ErrNotMigrated, "", "the shared row is missing from rowperm_revisions")
 	}
 	var err error
-	if known.Shared.Tables == nil || known.Shared.Revision != revision {
+	valid := known.Shared.Tables != nil && known.Shared.StoredRevision() == revision
+	if valid {
+		if valid, err = e.stillValid(ctx, known.Shared, records); err != nil {
+			return policy, err
+		}
+	}
+	if !valid {
 		if policy.Shared = nil; request.Shared {
 			if policy.Shared, err = e.buildShared(ctx, records); err != nil {
 				return policy, err
@@ -110,6 +116,9 @@ func (e *Engine) buildShared(ctx context.Context, records []snapshot.Record) (*s
 		layer.SetUsers(e.store.Dialect, e.shared.home, users)
 	}
 	e.findMisfits(ctx, layer)
+	if err := e.verify(ctx, layer, records); err != nil {
+		return nil, err
+	}
 	e.shared.policy.Store(layer)
 	return layer, nil
 }

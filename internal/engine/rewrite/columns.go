@@ -71,5 +71,5 @@ func wayToChange(table *catalog.Table, column string) string {
 	if table.Users != nil && column == table.Users.Memberships {
 		return "change the user's groups with package perms"
 	}
-	return "have trusted code change it, with query.Unguarded"
+	return table.WhyClosed(column) + "have trusted code change it, with query.Unguarded"
 }

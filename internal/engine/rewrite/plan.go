@@ -95,6 +95,9 @@ func unknownTable(source *sqlscan.Source) error {
 }
 
 func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {
+	if table.Unsafe != nil {
+		return table.Unsafe
+	}
 	write := source.Write
 	if table.Public {
 		if write != nil {

@@ -76,6 +76,58 @@ type Table struct {
 	Users *Users `json:"-"`
 	// Actions holds the declared row and table actions.
 	Actions map[string]Action `json:"-"`
+	// Inputs lists the other columns on which access depends, as the database is now.
+	Inputs []Input `json:"-"`
+	// Unsafe, if set, says why no answer about the table can be trusted until it is repaired.
+	Unsafe error `json:"-"`
+}
+
+// Input is a column from which an access column, a field or a user's attribute is computed, or that is another name for one.
+type Input struct {
+	Name string
+	// Of names that column, with its table. If Unreadable is set, it names a view whose definition cannot be read.
+	Of         string
+	Unreadable bool
+	// Action is set if only fields depend on it. It is then a field too, and otherwise closed.
+	Action string
+	// OnInsert is set if only root may give it a value in a new row.
+	OnInsert bool
+}
+
+// SetInputs closes the table's inputs, or makes fields of them, while the policy is being loaded.
+func (t *Table) SetInputs(inputs []Input) {
+	t.Inputs = inputs
+	for _, input := range inputs {
+		if input.Action == "" {
+			continue
+		}
+		if t.Fields == nil {
+			t.Fields = map[string]Field{}
+		}
+		t.Fields[input.Name] = Field{Write: input.Action}
+	}
+}
+
+// WhyClosed starts the advice about an input. It is empty for any other column.
+func (t *Table) WhyClosed(column string) string {
+	at := slices.IndexFunc(t.Inputs, func(input Input) bool { return input.Name == column })
+	switch {
+	case at < 0:
+		return ""
+	case t.Inputs[at].Unreadable:
+		return "the database account cannot read how the view " + t.Inputs[at].Of + " is defined, so grant it SHOW VIEW, or "
+	}
+	return t.Inputs[at].Of + " depends on it, so "
+}
+
+// ClosedInputs names the inputs that no write may change, or only those that an INSERT may not choose either.
+func (t *Table) ClosedInputs(onInsert bool) (names []string) {
+	for _, input := range t.Inputs {
+		if input.Action == "" && (input.OnInsert || !onInsert) {
+			names = append(names, input.Name)
+		}
+	}
+	return names
 }
 
 // Tenant reports whether the table's rows belong to organisations.
@@ -83,6 +135,11 @@ func (t *Table) Tenant() bool { return t.Org.Name != "" }
 
 // AccessColumns lists the columns that decide access, and so are closed to a plain write.
 func (t *Table) AccessColumns() []string {
+	return append(t.OwnAccessColumns(), t.ClosedInputs(false)...)
+}
+
+// OwnAccessColumns is AccessColumns without the inputs.
+func (t *Table) OwnAccessColumns() []string {
 	columns := []string{t.Key.Name, t.Owner.Name, t.Group, t.Mode, t.Status, t.Org.Name}
 	if t.Users != nil {
 		columns = append(append(columns, t.Users.Key.Name, t.Users.Memberships), t.Users.Attributes...)
@@ -123,4 +180,6 @@ type Users struct {
 
 	// SQL is the quoted, qualified name, set when the policy is loaded.
 	SQL string `json:"-"`
+	// Assumed is set for a t_user that was never registered, and so has no triggers.
+	Assumed bool `json:"-"`
 }

@@ -71,6 +71,9 @@ func NewColumns(table *catalog.Table) (columns []NewColumn) {
 			add(NewColumn{Column: catalog.Column{Name: attribute}})
 		}
 	}
+	for _, input := range table.ClosedInputs(true) {
+		add(NewColumn{Column: catalog.Column{Name: input}})
+	}
 	return columns
 }
 

@@ -64,6 +64,8 @@ type Dialect struct {
 	SearchPath string
 	// CaseBlindTables is set if the case of a table's name never matters, and MaybeCaseBlindTables if that depends on the server.
 	CaseBlindTables, MaybeCaseBlindTables bool
+	// SchemaVersion is an expression that changes with every change of structure, if the database has one.
+	SchemaVersion string
 	// DatabaseName selects a name that tells the database from a copy of it.
 	DatabaseName string
 	// PasteProbe takes one integer, and names its column "$1" unless the driver pastes arguments into quoted text.

@@ -33,6 +33,7 @@ var sqlite = Dialect{
 	Sorting: &sqliteSorting,
 
 	CaseBlindTables:  true,
+	SchemaVersion:    "(SELECT schema_version FROM pragma_schema_version)",
 	DatabaseName:     "SELECT file FROM pragma_database_list WHERE name = 'main'",
 	InsertMissing:    "INSERT INTO %s ON CONFLICT DO NOTHING",
 	RefreshStats:     "ANALYZE",

@@ -14,6 +14,7 @@ import (
 
 // reader holds one dialect's catalog queries.
 type reader struct {
+	definitionReader
 	// relation selects the schema, name and Type of the relation with a given schema and name.
 	relation string
 	// relations selects the names in a schema, leaving out partitions and the database's own.

@@ -11,6 +11,8 @@ import (
 
 func mysqlReader() reader {
 	return reader{
+		definitionReader: mysqlDefinitions,
+
 		relation: `SELECT table_schema, table_name, IF(table_type LIKE '%VIEW', 'view', 'table')
 			FROM information_schema.tables WHERE table_schema = ? AND table_name = ?`,
 		relations: `SELECT table_name FROM information_schema.tables WHERE table_schema = ? AND table_type <> 'SEQUENCE'`,
@@ -54,4 +56,24 @@ func classifyMySQL(column *Column, baseType string) {
 	case "char", "varchar", "varbinary", "tinytext", "text", "mediumtext", "longtext":
 		column.Kind = catalog.Text
 	}
+}
+
+var mysqlDefinitions = definitionReader{
+	// A join of two tables of information_schema would read all of one.
+	outline: []string{
+		`SELECT table_name, IF(table_type LIKE '%%VIEW', 'view', 'table'), '', 0
+			FROM information_schema.tables WHERE table_schema = ? AND table_name IN (%s)`,
+		`SELECT table_name, '', IF(generation_expression <> '', column_name, ''), privileges NOT LIKE '%%insert%%'
+			FROM information_schema.columns WHERE table_schema = ? AND table_name IN (%s)
+			AND (generation_expression <> '' OR privileges NOT LIKE '%%insert%%')`,
+	},
+	definitions: []string{
+		`SELECT '', view_definition FROM information_schema.views WHERE table_schema = ? AND table_name = ?`,
+		`SELECT column_name, generation_expression FROM information_schema.columns WHERE table_schema = ? AND table_name = ? AND generation_expression <> ''`,
+	},
+	foreignKeys: `SELECT constraint_name, column_name, referenced_table_schema, referenced_table_name, referenced_column_name
+		FROM information_schema.key_column_usage WHERE table_schema = ? AND table_name = ? AND referenced_table_name IS NOT NULL
+		ORDER BY constraint_name, ordinal_position`,
+	viewsStayHome: true,
+	hidesTriggers: true,
 }

@@ -18,6 +18,8 @@ const (
 
 func postgresReader() reader {
 	return reader{
+		definitionReader: postgresDefinitions,
+
 		relation: `SELECT n.nspname::text, c.relname::text, ` + postgresType + ` FROM ` + postgresClasses +
 			` WHERE ` + postgresNamed + ` AND ` + postgresReadable,
 		relations: `SELECT c.relname::text FROM ` + postgresClasses + ` WHERE n.nspname = CAST(? AS text) AND ` + postgresReadable + `
@@ -47,7 +49,8 @@ func postgresReader() reader {
 		classify:    classifyPostgres,
 		finish:      finishPostgres,
 		triggers: func(ctx context.Context, s store.Store, _ string) ([]Trigger, error) {
-			return readTriggers(ctx, s, `SELECT t.tgname::text, n.nspname::text, c.relname::text, t.tgenabled NOT IN ('O', 'A'), ''
+			return readTriggers(ctx, s, `SELECT t.tgname::text, n.nspname::text, c.relname::text, t.tgenabled NOT IN ('O', 'A') OR t.tgfoid IN (
+					SELECT tgfoid FROM pg_catalog.pg_trigger WHERE tgparentid <> 0 AND tgenabled NOT IN ('O', 'A')), ''
 				FROM `+postgresClasses+` JOIN pg_catalog.pg_trigger t ON t.tgrelid = c.oid
 				WHERE starts_with(t.tgname::text, 'rowperm_') AND t.tgparentid = 0 ORDER BY 1, 2, 3`)
 		},
@@ -110,4 +113,22 @@ func readPartitions(ctx context.Context, s store.Store, relation *Relation) erro
 		}
 	}
 	return nil
+}
+
+var postgresDefinitions = definitionReader{
+	outline: []string{`SELECT c.relname::text, ` + postgresType + `, COALESCE(a.attname::text, ''), false FROM ` + postgresClasses + `
+		LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attgenerated <> '' AND NOT a.attisdropped
+		WHERE n.nspname = CAST(? AS text) AND c.relname IN (%s) AND ` + postgresReadable},
+	definitions: []string{`SELECT COALESCE(a.attname::text, ''), COALESCE(pg_get_expr(d.adbin, d.adrelid), pg_get_viewdef(c.oid), '') FROM ` + postgresClasses + `
+		LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attgenerated <> '' AND NOT a.attisdropped
+		LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum WHERE ` + postgresNamed},
+	inheritance: `SELECT pn.nspname::text, p.relname::text, n.nspname::text, c.relname::text FROM ` + postgresClasses + `
+		JOIN pg_catalog.pg_inherits i ON i.inhrelid = c.oid JOIN pg_catalog.pg_class p ON p.oid = i.inhparent
+		JOIN pg_catalog.pg_namespace pn ON pn.oid = p.relnamespace WHERE ` + postgresReadable,
+	foreignKeys: `SELECT k.conname::text, a.attname::text, n.nspname::text, c.relname::text, t.attname::text
+		FROM pg_catalog.pg_constraint k JOIN (` + postgresClasses + `) ON c.oid = k.confrelid
+		CROSS JOIN generate_subscripts(k.conkey, 1) place
+		JOIN pg_catalog.pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = k.conkey[place]
+		JOIN pg_catalog.pg_attribute t ON t.attrelid = k.confrelid AND t.attnum = k.confkey[place]
+		WHERE k.contype = 'f' AND k.conrelid = ` + postgresOID + ` ORDER BY k.conname, place`,
 }

@@ -12,6 +12,8 @@ import (
 
 func sqliteReader() reader {
 	return reader{
+		definitionReader: sqliteDefinitions,
+
 		relation: `SELECT schema, name, CASE type WHEN 'view' THEN 'view' WHEN 'virtual' THEN 'virtual table' ELSE 'table' END
 			FROM pragma_table_list WHERE schema = ? COLLATE NOCASE AND name = ? COLLATE NOCASE`,
 		relations: `SELECT name FROM pragma_table_list WHERE schema = ? AND type <> 'shadow' AND substr(name, 1, 7) <> 'sqlite_'`,
@@ -64,4 +66,17 @@ func finishSQLite(ctx context.Context, s store.Store, relation *Relation) error 
 		relation.ReplacesOnConflict = relation.ReplacesOnConflict || clause[1] == ""
 	}
 	return err
+}
+
+var sqliteDefinitions = definitionReader{
+	// A view that reads a missing table has no columns, and asking for them would fail.
+	outline: []string{`SELECT l.name, CASE l.type WHEN 'view' THEN 'view' WHEN 'virtual' THEN 'virtual table' ELSE 'table' END, COALESCE(x.name, ''), 0
+		FROM pragma_table_list l LEFT JOIN pragma_table_xinfo(CASE l.type WHEN 'table' THEN l.name END, l.schema) x ON x.hidden > 1
+		WHERE l.schema = ? AND l.name COLLATE NOCASE IN (%s) AND l.ncol > 0`},
+	definitions: []string{`SELECT '', sql FROM {schema}.sqlite_master WHERE type IN ('table', 'view') AND name = ?2`},
+	// A key that names no columns of its target means the primary key.
+	foreignKeys: `SELECT k.id, k."from", ?1, k."table", COALESCE(k."to", (SELECT name FROM pragma_table_info(k."table", ?1) WHERE pk = k.seq + 1), '')
+		FROM pragma_foreign_key_list(?2, ?1) k ORDER BY k.id, k.seq`,
+	viewsStayHome: true,
+	foldsNames:    true,
 }

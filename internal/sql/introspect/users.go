@@ -36,7 +36,7 @@ func DefaultUsers(ctx context.Context, s store.Store, home string) (*catalog.Use
 	if !found {
 		return nil, nil
 	}
-	users := &catalog.Users{Relation: relation.Name, SQL: s.Dialect.Qualify(home, relation.Name)}
+	users := &catalog.Users{Assumed: true, Relation: relation.Name, SQL: s.Dialect.Qualify(home, relation.Name)}
 	if users.Key, err = key.ID(); err != nil {
 		return nil, err
 	}

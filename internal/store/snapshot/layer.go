@@ -41,10 +41,11 @@ type Layer struct {
 	Grants map[GrantKey]map[string]int64
 
 	// Only the shared layer has these.
-	Users   *catalog.Users
-	Tables  map[string]*catalog.Table
-	Rules   map[string]catalog.Rule
-	Actions map[string]bool
+	Users     *catalog.Users
+	Tables    map[string]*catalog.Table
+	Rules     map[string]catalog.Rule
+	Actions   map[string]bool
+	Structure Structure
 
 	expiries   []int64
 	statements *lru.Cache[form, statement]

@@ -105,7 +105,7 @@ type columns struct{ org, name, detail, extra, number, optional, flags string }
 
 func build(d *dialect.Dialect, users *catalog.Users, f form) statement {
 	b := &builder{d: d, form: f}
-	b.add(Revision, columns{org: "org", number: "revision"}, "rowperm_revisions WHERE "+b.inScope("org", true, f.org))
+	b.add(Revision, columns{org: "org", number: "revision", flags: d.SchemaVersion}, "rowperm_revisions WHERE "+b.inScope("org", true, f.org))
 	if f.one || f.many {
 		b.addUser(users)
 	}

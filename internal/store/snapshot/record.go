@@ -13,7 +13,7 @@ type Section int64
 
 // The sections, with the meaning of a record's fields. Expiries are in Optional.
 const (
-	Revision   Section = iota // Number: the revision of Org
+	Revision   Section = iota // Number: the revision of Org, Flags: the version of the schema
 	UserRow                   // Name: user, Detail: username, Extra: attributes as JSON, Number: memberships
 	Member                    // Name: user, Number: stored group
 	Assignment                // Name: subject, Number: item
