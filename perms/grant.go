@@ -3,10 +3,12 @@ package perms
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/engine/delegation"
+	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
@@ -99,7 +101,11 @@ func (e *privilegeEdit) write(ctx context.Context) error {
 		if err := e.grant.Check(e.table.Users != nil); err != nil {
 			return err
 		}
-		return e.Store.PutGrant(ctx, e.grant, e.To.String())
+		put := func() error { return e.Store.PutGrant(ctx, e.grant, e.To.String()) }
+		if e.On.Scope == ScopeGlobal && strings.HasPrefix(e.grant.Subject, catalog.RolePrefix) {
+			return rulefit.Keep(ctx, e.Change, put)
+		}
+		return put()
 	}
 	existed, err := e.Store.RevokeGrant(ctx, e.grant, e.To.String())
 	if err == nil && !existed {

@@ -69,7 +69,7 @@ func makePlan(ctx context.Context, s store.Store, file *File, opts []Option) (p 
 		return nil, err
 	}
 	for _, part := range []func(context.Context) error{
-		p.planUsers, p.planStatuses, p.planGroups, p.planRules, p.planItems, p.planTables, p.planEdges, p.planRemovals,
+		p.planUsers, p.planStatuses, p.planGroups, p.planRules, p.planItems, p.planTables, p.checkPublic, p.planEdges, p.checkRules, p.planRemovals,
 	} {
 		if err := part(ctx); err != nil {
 			return nil, err

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
@@ -55,7 +56,7 @@ func (e edit) include(ctx context.Context, link catalog.Include) error {
 	if err := e.Store.RefuseCycle(ctx, link); err != nil {
 		return err
 	}
-	return e.Store.AddIncludes(ctx, link)
+	return rulefit.Keep(ctx, e.Change, func() error { return e.Store.AddIncludes(ctx, link) })
 }
 
 func (e edit) exclude(ctx context.Context, link catalog.Include) error {

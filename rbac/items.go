@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
@@ -97,7 +98,11 @@ func alter(ctx context.Context, user *perms.User, operation string, names []stri
 			if err := e.mayAlter(ctx, before, after); err != nil {
 				return err
 			}
-			return e.Store.UpdateItem(ctx, operation, before, after)
+			update := func() error { return e.Store.UpdateItem(ctx, operation, before, after) }
+			if after.Rule == before.Rule && (after.Off() || !before.Off()) {
+				return update()
+			}
+			return rulefit.Keep(ctx, e.Change, update)
 		})
 	})
 }

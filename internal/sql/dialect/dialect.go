@@ -74,6 +74,8 @@ type Dialect struct {
 	InsertMissing string
 	// RefreshStats and RefreshStatsInTx refresh a table's statistics, outside and inside a transaction. Either may be empty.
 	RefreshStats, RefreshStatsInTx string
+	// ErrorsAbort is set if a failed statement ends the open transaction.
+	ErrorsAbort bool
 	// DDLCommits is set if a change of structure commits the open transaction.
 	DDLCommits bool
 	// FoldsCase is set if text compares without regard to case unless a column says otherwise.

@@ -55,6 +55,7 @@ var postgres = Dialect{
 	// Only a vacuumed table can be read from its indexes alone.
 	RefreshStats:     "VACUUM (ANALYZE)",
 	RefreshStatsInTx: "ANALYZE",
+	ErrorsAbort:      true,
 	Announces:        true,
 	RowSecurity:      true,
 	LogPositions:     true,
