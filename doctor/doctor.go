@@ -3,11 +3,12 @@ package doctor
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/sql/lineage"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -28,21 +29,27 @@ type checker struct {
 	bound []string
 	// registered holds every protected and public table.
 	registered []*catalog.Table
+	structure  *lineage.Structure
+	// renamed holds the new names of registered tables.
+	renamed []string
 	// tables holds the protected tables whose rows can be read, and users the users table if it can be.
-	tables   []*catalog.Table
-	users    *catalog.Users
-	roles    *store.Hierarchy
+	tables []*catalog.Table
+	users  *catalog.Users
+	roles  *store.Hierarchy
+	// rules holds those that can be evaluated.
+	rules    map[string]catalog.Rule
 	findings []Finding
 }
 
 // checks run in order. To add one, write a method that calls report, and list it here.
 func (c *checker) checks() []func(context.Context) error {
 	return []func(context.Context) error{
+		c.checkExposures,                 // It comes first, since the dry runs would repeat its findings as mere limitations.
 		c.checkUsersTable, c.checkTables, // These two set users and tables for the others.
-		c.checkUnprotected,
+		c.checkUnprotected, c.checkForeignKeys,
 		c.checkModes, c.checkOwners, c.checkGroups, c.checkOrgs,
 		c.checkOrphans,
-		c.checkRules, c.checkIncludes,
+		c.checkRules, c.checkRuleUses, c.checkIncludes,
 		c.checkNative,
 	}
 }
@@ -54,7 +61,7 @@ func Run(ctx context.Context, db sqldb.DB, options ...Option) ([]Finding, error)
 	if err != nil {
 		return nil, err
 	}
-	c := &checker{Store: s}
+	c := &checker{Store: s, rules: map[string]catalog.Rule{}}
 	for _, option := range options {
 		option(c)
 	}
@@ -64,7 +71,7 @@ func Run(ctx context.Context, db sqldb.DB, options ...Option) ([]Finding, error)
 	if err := c.checkStorage(ctx); err != nil {
 		return nil, err
 	}
-	// Once rowperm's own tables are known to be damaged, a check that fails on them is no news.
+	// A check may fail on rowperm's own tables if they are damaged, which has been reported.
 	damaged := len(c.findings) > 0
 	if err := c.runChecks(ctx); err != nil && (!damaged || ctx.Err() != nil) {
 		return nil, err
@@ -78,6 +85,13 @@ func (c *checker) runChecks(ctx context.Context) (err error) {
 	if c.registered, err = c.Tables(ctx, c.home); err != nil {
 		return err
 	}
+	users, err := c.UsersTable(ctx, c.home)
+	if err != nil {
+		return err
+	}
+	if c.structure, err = lineage.ReadStructure(ctx, c.Store, c.home, c.registered, users); err != nil {
+		return err
+	}
 	if c.roles, err = c.Hierarchy(ctx, store.AllOrgs); err != nil {
 		return err
 	}
@@ -89,22 +103,14 @@ func (c *checker) runChecks(ctx context.Context) (err error) {
 	return nil
 }
 
-func (c *checker) report(severity Severity, check, subject, fix, format string, args ...any) {
-	finding := Finding{Severity: severity, Check: check, Subject: subject, Message: fmt.Sprintf(format, args...), Fix: fix}
+func (c *checker) report(severity Severity, check, subject string, advice fix, format string, args ...any) {
+	finding := Finding{severity, check, subject, fmt.Sprintf(format, args...), advice.text, advice.changesAccess}
 	if !slices.Contains(c.findings, finding) {
 		c.findings = append(c.findings, finding)
 	}
 }
 
-var shellSafe = regexp.MustCompile(`^[\w.]+$`)
-
-// command spells a command line that is safe to paste, whatever the name holds.
-func command(verb, name string) string {
-	if !shellSafe.MatchString(name) {
-		name = "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
-	}
-	return "rowperm " + verb + " " + name
-}
+func (c *checker) ref(table *catalog.Table) introspect.Ref { return c.structure.Ref(table) }
 
 // few lists the first values, and says how many more there are.
 func few(values []string) string {

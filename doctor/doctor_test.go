@@ -17,7 +17,7 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 const healthy = `CREATE TABLE t_user (c_uid BIGINT PRIMARY KEY, c_group_memberships BIGINT NOT NULL DEFAULT 0);
 	CREATE TABLE notes (id VARCHAR(20) PRIMARY KEY, c_org VARCHAR(20), body TEXT);
-	INSERT INTO t_user (c_uid) VALUES (1), (2);
+	INSERT INTO t_user VALUES (1, 1), (2, 0);
 	INSERT INTO notes (id, c_org) VALUES ('a', 'acme'), ('b', 'acme'), ('c', 'acme')`
 
 var healthyTemplate = testdb.NewTemplate(func(t testing.TB, db *testdb.DB) {

@@ -23,8 +23,10 @@ type Finding struct {
 	// Subject is the table, rule or role concerned, if there is one.
 	Subject string `json:"subject,omitempty"`
 	Message string `json:"message"`
-	// Fix is a command, a statement or an instruction.
+	// Fix is a command or SQL that is ready to paste, or else an instruction.
 	Fix string `json:"fix"`
+	// ChangesAccess is set if the fix alters who may do what, and so needs a decision. No other fix does.
+	ChangesAccess bool `json:"changes_access,omitempty"`
 }
 
 // String returns the severity and the message, and the fix on a second line.

@@ -16,7 +16,7 @@ func (c *checker) checkIncludes(context.Context) error {
 		parent, child := link.Parent, link.Child
 		children[parent.ID], names[parent.ID] = append(children[parent.ID], child.ID), parent.Name
 		if err := link.Check(); err != nil {
-			c.report(Error, "invalid-link", parent.Name, store.Unlink(parent.ID, child.ID), "%q includes %q: %v", parent.Name, child.Name, err)
+			c.report(Error, "invalid-link", parent.Name, changes(store.Unlink(parent.ID, child.ID)), "%q includes %q: %v", parent.Name, child.Name, err)
 		}
 	}
 	for _, cycle := range cycles(children) {
@@ -24,7 +24,7 @@ func (c *checker) checkIncludes(context.Context) error {
 		for _, id := range cycle {
 			path = append(path, strconv.Quote(names[id]))
 		}
-		c.report(Error, "cycle", names[cycle[0]], store.Unlink(cycle[len(cycle)-1], cycle[0]), "these include one another in a cycle: %s", few(path))
+		c.report(Error, "cycle", names[cycle[0]], changes(store.Unlink(cycle[len(cycle)-1], cycle[0])), "these include one another in a cycle: %s", few(path))
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -36,7 +37,7 @@ func (c *checker) tally(ctx context.Context, table *catalog.Table, column string
 		counts = append(counts, count)
 		return err
 	}, fmt.Sprintf("SELECT %s, COUNT(*) FROM %s GROUP BY %[3]s ORDER BY %[3]s",
-		c.text(c.Dialect.Quote(column)), table.SQL+" r", "r."+c.Dialect.Quote(column)))
+		dialect.Fill(c.Dialect.TextOf, c.Dialect.Quote(column)), table.SQL+" r", "r."+c.Dialect.Quote(column)))
 	return counts, err
 }
 
@@ -56,11 +57,11 @@ func (c *checker) checkModes(ctx context.Context) error {
 		column := c.Dialect.Quote(table.Mode)
 		if open > 0 {
 			c.report(Warning, "world-writable", table.Name,
-				fmt.Sprintf("UPDATE %s SET %s = %[2]s - (%[2]s & %d) WHERE (%[2]s & %[3]d) <> 0", table.SQL, column, otherChanges),
+				changes(fmt.Sprintf("UPDATE %s SET %s = %[2]s - (%[2]s & %d) WHERE (%[2]s & %[3]d) <> 0", table.SQL, column, otherChanges)),
 				"every signed-in user may change or delete %s of %s", plural(open, "row"), table.Name)
 		}
 		if mode := table.Defaults.Mode; int64(mode)&otherChanges != 0 {
-			c.report(Warning, "world-writable", table.Name, "protect it again with another default mode",
+			c.report(Warning, "world-writable", table.Name, changes(command("protect --default-mode "+(mode&^rowperm.Mode(otherChanges)).Octal(), table.Name)),
 				"every signed-in user may change or delete new rows of %s, whose default mode is %s", table.Name, mode)
 		}
 	}
@@ -72,18 +73,18 @@ func (c *checker) checkMode(table *catalog.Table, count valueCount) {
 	meant, mistyped := octalAsDecimal(mode)
 	switch {
 	case !count.value.Valid:
-		c.report(Warning, "invalid-mode", table.Name, "chmod them", "the mode is NULL or not a number in %s of %s", rows, table.Name)
+		c.report(Warning, "invalid-mode", table.Name, changes("chmod them"), "the mode is NULL or not a number in %s of %s", rows, table.Name)
 	case mistyped:
 		severity := Warning
 		if mode > allBits {
 			severity = Error
 		}
 		c.report(severity, "decimal-mode", table.Name,
-			fmt.Sprintf("UPDATE %s SET %s = %d WHERE %[2]s = %[4]d", table.SQL, column, int(meant), mode),
+			changes(fmt.Sprintf("UPDATE %s SET %s = %d WHERE %[2]s = %[4]d", table.SQL, column, int(meant), mode)),
 			"the mode is %d in %s of %s, which acts as %s; was %s meant, which is %s?",
 			mode, rows, table.Name, rowperm.Mode(mode&allBits), meant.Octal(), meant)
 	case mode < 0 || mode > allBits:
-		c.report(Error, "invalid-mode", table.Name, "chmod them",
+		c.report(Error, "invalid-mode", table.Name, changes("chmod them"),
 			"the mode is %d in %s of %s, which does not fit in nine bits and acts as %s", mode, rows, table.Name, rowperm.Mode(mode&allBits))
 	}
 }

@@ -17,24 +17,24 @@ func (c *checker) checkNative(ctx context.Context) error {
 	const install = "rowperm native install"
 	plan, err := native.Install(ctx, c.Store, c.home, false)
 	if errors.Is(err, rowperm.ErrUnknownTable) {
-		c.report(Error, "native-outdated", "", "unprotect the table, and run "+install, "the native policies cannot be checked: %v", err)
-		return c.checkWaysAround(ctx)
+		c.report(Error, "native-outdated", "", keeps("deal with the finding about that table, and then run `"+install+"`"), "the native policies cannot be checked: %v", err)
+		return c.checkBypasses(ctx)
 	}
 	if err != nil {
 		return err
 	}
 	for _, step := range plan.Steps {
-		c.report(Error, "native-outdated", step.Table, install, "the native policies are out of date, and need to %s", step.Description)
+		c.report(Error, "native-outdated", step.Table, keeps(install), "the native policies are out of date, and need to %s", step.Description)
 	}
 	for _, warning := range plan.Warnings {
-		c.report(Warning, "native-uncovered", "", warning.Fix, "%s", warning.Message)
+		c.report(Warning, "native-uncovered", "", keeps(warning.Fix), "%s", warning.Message)
 	}
-	return c.checkWaysAround(ctx)
+	return c.checkBypasses(ctx)
 }
 
-// waysAround selects a kind, a role or view, and the tables concerned. The engine's role is the one that
+// bypassQuery selects a kind, a role or view, a reason or the kind of view, and a table. The engine's role is the one that
 // installed the policies. A "client" was granted rowperm_set_user, and so is meant to be bound.
-const waysAround = `
+const bypassQuery = `
 	WITH setter AS (
 		SELECT p.oid, p.proowner, p.pronamespace FROM pg_catalog.pg_proc p JOIN pg_catalog.pg_namespace n ON n.oid = p.pronamespace
 		WHERE n.nspname = CAST(? AS text) AND p.proname = 'rowperm_set_user'
@@ -48,7 +48,7 @@ const waysAround = `
 				WHEN NOT c.relforcerowsecurity AND pg_has_role(r.oid, c.relowner, 'USAGE') THEN 'is an owner' END AS bypass
 		FROM pg_catalog.pg_roles r, secured c, setter s WHERE NOT starts_with(r.rolname::text, 'pg_')
 	), views AS (
-		SELECT DISTINCT v.oid, v.relowner, d.refobjid AS relation FROM pg_catalog.pg_depend d
+		SELECT DISTINCT v.oid, v.relowner, v.relkind, d.refobjid AS relation FROM pg_catalog.pg_depend d
 		JOIN pg_catalog.pg_rewrite w ON d.classid = 'pg_catalog.pg_rewrite'::regclass AND w.oid = d.objid
 		JOIN pg_catalog.pg_class v ON v.oid = w.ev_class
 		WHERE d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid IN (SELECT oid FROM secured) AND NOT EXISTS (
@@ -62,50 +62,55 @@ const waysAround = `
 		UNION SELECT 'storage', name, '', c.oid FROM (SELECT DISTINCT role, name FROM access WHERE bypass IS NULL AND client) r, setter s, pg_catalog.pg_class c
 		WHERE c.relnamespace = s.pronamespace AND starts_with(c.relname::text, 'rowperm_') AND c.relkind = 'r'
 			AND has_table_privilege(role, c.oid, 'INSERT, UPDATE, DELETE, TRUNCATE')
-		UNION SELECT 'view', v.oid::regclass::text, '', v.relation FROM views v
+		UNION SELECT 'view', v.oid::regclass::text, v.relkind::text, v.relation FROM views v
 		JOIN access owner ON owner.role = v.relowner AND owner.relation = v.relation AND owner.bypass IS NOT NULL
 		JOIN access reader ON reader.relation = v.relation AND reader.bypass IS NULL AND has_any_column_privilege(reader.role, v.oid, 'SELECT')
 	)
 	SELECT kind, name, reason, relation::regclass::text FROM findings ORDER BY 1, 2, 3, 4`
 
-func (c *checker) checkWaysAround(ctx context.Context) error {
-	type way struct{ kind, name, reason string }
-	var ways []way
-	tables := map[way][]string{}
+func (c *checker) checkBypasses(ctx context.Context) error {
+	type bypass struct{ kind, name, reason string }
+	var found []bypass
+	tables := map[bypass][]string{}
 	err := c.Each(ctx, func(scan store.Scan) error {
-		var w way
+		var b bypass
 		var table string
-		err := scan(&w.kind, &w.name, &w.reason, &table)
-		if tables[w] = append(tables[w], table); len(tables[w]) == 1 {
-			ways = append(ways, w)
+		err := scan(&b.kind, &b.name, &b.reason, &table)
+		if tables[b] = append(tables[b], table); len(tables[b]) == 1 {
+			found = append(found, b)
 		}
 		return err
-	}, waysAround, c.home)
+	}, bypassQuery, c.home)
 	if err != nil {
 		return err
 	}
 	const bypasses = "the role %s %s, so it bypasses the native policies of %s"
-	for _, w := range ways {
-		on := few(tables[w])
-		switch w.kind {
+	for _, b := range found {
+		on := few(tables[b])
+		switch b.kind {
 		case "engine":
-			c.report(Info, "native-bypass", w.name, "use it only for the engine and for migrations", bypasses, w.name, w.reason, on)
+			c.report(Info, "native-bypass", b.name, changes("use it only for the engine and for migrations"), bypasses, b.name, b.reason, on)
 		case "client":
-			c.report(Error, "native-bypass", w.name, "grant rowperm_set_user only to roles that own no protected table and lack BYPASSRLS",
-				bypasses+", although it may call rowperm_set_user", w.name, w.reason, on)
+			c.report(Error, "native-bypass", b.name, changes("grant rowperm_set_user only to roles that own no protected table and lack BYPASSRLS"),
+				bypasses+", although it may call rowperm_set_user", b.name, b.reason, on)
 		case "other":
-			c.report(Warning, "native-bypass", w.name, "keep it from whoever the policies are meant to bind", bypasses, w.name, w.reason, on)
+			c.report(Warning, "native-bypass", b.name, changes("keep it from whoever the policies are meant to bind"), bypasses, b.name, b.reason, on)
 		case "engine bound":
-			c.report(Error, "native-engine-bound", w.name, "give it BYPASSRLS, or make it the owner without FORCE ROW LEVEL SECURITY",
-				"the role %s installed the native policies and is bound by those of %s, so it cannot read users or evaluate rules there", w.name, on)
+			c.report(Error, "native-engine-bound", b.name, changes("give it BYPASSRLS, or make it the owner without FORCE ROW LEVEL SECURITY"),
+				"the role %s installed the native policies and is bound by those of %s, so it cannot read users or evaluate rules there", b.name, on)
 		case "truncate":
-			c.report(Warning, "native-privilege", w.name, "revoke TRUNCATE from it", "the role %s may truncate %s, which no policy can prevent", w.name, on)
+			c.report(Warning, "native-privilege", b.name, changes("revoke TRUNCATE from it"), "the role %s may truncate %s, which no policy can prevent", b.name, on)
 		case "storage":
-			c.report(Error, "native-privilege", w.name, "revoke all its privileges on the rowperm_ tables",
-				"the role %s may change %s, and so give itself access", w.name, on)
+			c.report(Error, "native-privilege", b.name, changes("revoke all its privileges on the rowperm_ tables"),
+				"the role %s may change %s, and so give itself access", b.name, on)
 		case "view":
-			c.report(Warning, "native-view", w.name, "ALTER VIEW "+w.name+" SET (security_invoker = true), or revoke it",
-				"%s reads %s as its owner, and so shows every row to roles that the policies bind", w.name, on)
+			// The database has quoted the name.
+			viewFix := "ALTER VIEW " + b.name + " SET (security_invoker = true)"
+			if b.reason == "m" {
+				viewFix = "revoke SELECT on it from those roles"
+			}
+			c.report(Warning, "native-view", b.name, changes(viewFix),
+				"%s reads %s as its owner, and so shows every row to roles that the policies bind", b.name, on)
 		}
 	}
 	return nil

@@ -6,11 +6,8 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 )
-
-func (c *checker) text(expression string) string { return dialect.Fill(c.Dialect.TextOf, expression) }
 
 func (c *checker) checkOwners(ctx context.Context) error {
 	if c.users == nil {
@@ -22,7 +19,7 @@ func (c *checker) checkOwners(ctx context.Context) error {
 			return err
 		}
 		if rows > 0 {
-			c.report(Warning, "unknown-owner", table.Name, "chown them: a new user with such an ID would own them",
+			c.report(Warning, "unknown-owner", table.Name, changes("chown them: a new user with such an ID would own them"),
 				"the owner is not a user in %s of %s: %s", plural(rows, "row"), table.Name, few(owners))
 		}
 	}
@@ -39,15 +36,15 @@ func (c *checker) checkOrgs(ctx context.Context) error {
 			return err
 		}
 		if rows > 0 {
-			c.report(Warning, "unknown-org", table.Name, "create the organisations, or move or delete the rows",
+			c.report(Warning, "unknown-org", table.Name, changes("create the organisations, or move or delete the rows"),
 				"the organisation is unknown in %s of %s: %s", plural(rows, "row"), table.Name, few(orgs))
 		}
 		if rows, err = c.CountFrom(ctx, table.SQL+" WHERE "+c.Dialect.Quote(table.Org.Name)+" IS NULL"); err != nil {
 			return err
 		}
 		if rows > 0 {
-			c.report(Warning, "unknown-org", table.Name, "fill "+table.Org.Name,
-				"only root can see %s of %s, for want of an organisation", plural(rows, "row"), table.Name)
+			c.report(Warning, "unknown-org", table.Name, changes("fill "+table.Org.Name),
+				"the organisation is NULL in %s of %s, which only root can see", plural(rows, "row"), table.Name)
 		}
 	}
 	return nil
@@ -77,7 +74,7 @@ func (c *checker) checkGroups(ctx context.Context) error {
 			}
 		}
 		if rows > 0 {
-			c.report(Warning, "unknown-group", table.Name, "name the groups, or chgrp the rows",
+			c.report(Warning, "unknown-group", table.Name, changes("name the groups, or chgrp the rows"),
 				"the group is not defined in %s of %s: %s", plural(rows, "row"), table.Name, few(groups))
 		}
 	}

@@ -48,6 +48,9 @@ func Protect(ctx context.Context, db sqldb.DB, table Table, options ...Option) (
 		if err := pr.planStructure(ctx); err != nil {
 			return err
 		}
+		if err := p.checkExposure(ctx, relation, pr.new, pr.first); err != nil {
+			return err
+		}
 		return pr.planRegistration(ctx)
 	})
 }

@@ -13,7 +13,8 @@ import (
 )
 
 // DeclarePublic lets guarded statements use a table or view without filtering it,
-// as suits a lookup table. A protected table must go through [Unprotect] first.
+// as suits a lookup table. A protected table must go through [Unprotect] first, and its
+// partitions, parents and children are refused. A view of one gets a warning.
 func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
 		relation, old, err := p.findTable(ctx, table)
@@ -28,12 +29,15 @@ func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Op
 				return err
 			}
 		}
-		if old == nil && (relation.Type == introspect.View || relation.Type == introspect.MaterializedView) {
+		public, warned := p.blankTable(relation), len(p.warnings)
+		public.Public = true
+		if err := p.checkExposure(ctx, relation, public, old == nil); err != nil {
+			return err
+		}
+		if old == nil && relation.Type.IsView() && len(p.warnings) == warned {
 			p.warn("make sure that it reads no protected table", "the public %s %s shows its rows to everyone, wherever they come from",
 				relation.Type, p.table)
 		}
-		public := p.blankTable(relation)
-		public.Public = true
 		p.saveTable("declare "+p.table+" public", old, public)
 		return nil
 	})

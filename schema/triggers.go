@@ -10,6 +10,7 @@ import (
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 func (pr *protection) planTriggers(ctx context.Context) error {
@@ -17,6 +18,12 @@ func (pr *protection) planTriggers(ctx context.Context) error {
 	shared, err := pr.IsShared(ctx, cmp.Or(pr.kept.Name, pr.table))
 	if err != nil {
 		return err
+	}
+	if shared && !pr.first {
+		review := "`" + suggest.Command("who", "read", pr.table, "KEY") + "`, and revoke what is not meant"
+		if err := pr.warnOfReuse(ctx, pr.ddl.RowCleanup(pr.relation, pr.kept), "the old row's shares and denies", review); err != nil {
+			return err
+		}
 	}
 	if !shared || !pr.first && pr.retyped() {
 		return pr.planCleanup(ctx, c)

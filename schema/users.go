@@ -151,6 +151,8 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 	orphans := store.OrphansOfUsers(p.Dialect, users)
 	if !sameUsers {
 		orphans = nil
+	} else if err := p.warnOfReuse(ctx, p.ddl.UserCleanup(relation, old), "the old user's grants, roles and bans", "`rowperm id USER`"); err != nil {
+		return err
 	}
 	if old != nil && !sameUsers {
 		p.warn("check that an ID means the same user in both", "grants, roles and bans now belong to the IDs in %s.%s, and no longer %s.%s",

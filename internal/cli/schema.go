@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/doctor"
 	"github.com/rowperm/rowperm/internal/cli/connect"
 	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
@@ -182,22 +181,4 @@ func (a *app) statusCommand() *cobra.Command {
 			func(db sqldb.DB, args []string, options []schema.Option) (schema.Report, error) {
 				return schema.RemoveStatus(a.ctx, db, args[0], options...)
 			}))
-}
-
-func (a *app) doctorCommand() *cobra.Command {
-	var bound []string
-	command := a.trusted("doctor", "Look for what is unsafe, slow or surprising; exit 1 on an error or a warning", "rowperm doctor --bound isAuthor",
-		func(db sqldb.DB, _ []string) error {
-			findings, err := doctor.Run(a.ctx, db, doctor.BoundRules(bound...))
-			if err != nil {
-				return err
-			}
-			healthy, lines := true, []string{}
-			for _, finding := range findings {
-				healthy, lines = healthy && finding.Severity == doctor.Info, append(lines, finding.String())
-			}
-			return a.answer(healthy, append([]doctor.Finding{}, findings...), choose(len(lines) == 0, "no problems found", strings.Join(lines, "\n")))
-		})
-	command.Flags().StringSliceVar(&bound, "bound", nil, "the `RULES` that the application gives a Go form")
-	return command
 }

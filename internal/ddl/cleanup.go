@@ -25,9 +25,12 @@ func (t Trigger) Name(prefix string) string {
 	return prefix + t.label + "_" + introspect.Digest(t.event, t.each, t.body)
 }
 
-// Among reports whether one of the names is this trigger's, in this version or another.
-func (t Trigger) Among(prefix string, names []string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, prefix+t.label+"_") })
+// LacksTriggers reports whether a relation has no version of some trigger that a clean-up needs.
+func (w Writer) LacksTriggers(outline *introspect.Outline, c Cleanup) bool {
+	return !outline.TriggersUnknown && slices.ContainsFunc(w.Triggers(w, c), func(t Trigger) bool {
+		isVersion := func(name string) bool { return strings.HasPrefix(name, c.Prefix+t.label+"_") }
+		return t.On == c.Relation.Ref && !slices.ContainsFunc(outline.Triggers, isVersion)
+	})
 }
 
 // Cleanup says what a table's triggers must delete or move with each of its rows:

@@ -34,3 +34,17 @@ func (s Store) unknown(ctx context.Context, table *catalog.Table, column, known,
 func Unlink(parent, child int64) string {
 	return fmt.Sprintf("DELETE FROM %s WHERE parent_id = %d AND child_id = %d", includes.table, parent, child)
 }
+
+// HasDenies reports whether anybody is denied anything on a table or one of its rows.
+func (s Store) HasDenies(ctx context.Context, table string) (bool, error) {
+	const where = " WHERE table_name = ? AND effect = 'deny'"
+	return s.Exists(ctx, "rowperm_table_grants"+where+" UNION ALL SELECT 1 FROM rowperm_row_grants"+where, table, table)
+}
+
+// RolesOnRows returns one grant, with only its subject and table, for each item that has any on a row of that table.
+func (s Store) RolesOnRows(ctx context.Context) ([]catalog.Grant, error) {
+	return collect(ctx, s, func(scan Scan) (g catalog.Grant, err error) {
+		err = scan(&g.Subject, &g.Table)
+		return g, err
+	}, "SELECT DISTINCT subject, table_name FROM rowperm_row_grants WHERE "+hasPrefix("subject", catalog.RolePrefix))
+}

@@ -94,23 +94,19 @@ func (e *Engine) inspect(ctx context.Context, layer *snapshot.Layer) (v verdict,
 				v.unsafe[table.Name] = fault.New(rowperm.ErrRefused, table.Name, "it is declared public, but shares its rows with the protected table %s: "+
 					"use that table, and run `%s`", shown[0].Name, suggest.Command("unprotect", table.Name))
 			}
-		case lacksTriggers(w, outline, w.RowCleanup(&introspect.Relation{Ref: outline.Ref, Type: outline.Type}, table)):
+		case w.LacksTriggers(outline, w.RowCleanup(&introspect.Relation{Ref: outline.Ref, Type: outline.Type}, table)):
 			v.damaged, v.unsafe[table.Name] = true, lostTriggers(table.Name, "an old row's grants", suggest.Command("protect", table.Name))
 		}
 	}
 	if layer.Users != nil && !layer.Users.Assumed {
 		outline := st.Outlines[st.UsersRef()]
-		if outline != nil && lacksTriggers(w, outline, w.UserCleanup(&introspect.Relation{Ref: outline.Ref, Type: outline.Type}, layer.Users)) {
+		if outline != nil && w.LacksTriggers(outline, w.UserCleanup(&introspect.Relation{Ref: outline.Ref, Type: outline.Type}, layer.Users)) {
 			name := outline.Display(st.Home)
 			v.damaged, v.usersUnsafe = true, lostTriggers(name, "a deleted user's grants and roles", suggest.Command("users", name))
 		}
 	}
 	v.inputs, err = st.AllInputs(ctx)
 	return v, err
-}
-
-func lacksTriggers(w ddl.Writer, outline *introspect.Outline, c ddl.Cleanup) bool {
-	return !outline.TriggersUnknown && slices.ContainsFunc(w.Triggers(w, c), func(t ddl.Trigger) bool { return !t.Among(c.Prefix, outline.Triggers) })
 }
 
 func lostTriggers(table, inherited, repair string) error {

@@ -18,7 +18,8 @@ type definitionReader struct {
 	definitions []string
 	// inheritance selects the schema and name of each parent, and then those of its child.
 	inheritance string
-	// foreignKeys selects a row for each column of each key, in order: the key's name, the column, and the schema, name and column of the target.
+	// foreignKeys selects a row for each column of each key, in order: the key's name, the column,
+	// the schema, name and column of the target, Acts and Joinable.
 	foreignKeys string
 	// viewsStayHome is set if a view reads only its own schema.
 	viewsStayHome bool
@@ -171,6 +172,8 @@ type ForeignKey struct {
 	Name                   string
 	Target                 Ref
 	Columns, TargetColumns []string
+	// Joinable is set if a wider key can be added beside it. That must be deferred if Acts is set, for one that cascades or waits.
+	Acts, Joinable bool
 }
 
 // ForeignKeys lists those of a table.
@@ -179,7 +182,7 @@ func ForeignKeys(ctx context.Context, s store.Store, ref Ref) ([]ForeignKey, err
 	err := s.Each(ctx, func(scan store.Scan) error {
 		var key ForeignKey
 		var column, target string
-		err := scan(&key.Name, &column, &key.Target.Schema, &key.Target.Name, &target)
+		err := scan(&key.Name, &column, &key.Target.Schema, &key.Target.Name, &target, &key.Acts, &key.Joinable)
 		if len(keys) == 0 || keys[len(keys)-1].Name != key.Name {
 			keys = append(keys, key)
 		}

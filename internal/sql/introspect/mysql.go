@@ -71,9 +71,11 @@ var mysqlDefinitions = definitionReader{
 		`SELECT '', view_definition FROM information_schema.views WHERE table_schema = ? AND table_name = ?`,
 		`SELECT column_name, generation_expression FROM information_schema.columns WHERE table_schema = ? AND table_name = ? AND generation_expression <> ''`,
 	},
-	foreignKeys: `SELECT constraint_name, column_name, referenced_table_schema, referenced_table_name, referenced_column_name
-		FROM information_schema.key_column_usage WHERE table_schema = ? AND table_name = ? AND referenced_table_name IS NOT NULL
-		ORDER BY constraint_name, ordinal_position`,
+	foreignKeys: `SELECT k.constraint_name, k.column_name, k.referenced_table_schema, k.referenced_table_name, k.referenced_column_name, 0,
+			r.delete_rule IN ('RESTRICT', 'NO ACTION') AND r.update_rule IN ('RESTRICT', 'NO ACTION')
+		FROM information_schema.key_column_usage k JOIN information_schema.referential_constraints r
+			ON r.constraint_schema = k.table_schema AND r.table_name = k.table_name AND r.constraint_name = k.constraint_name
+		WHERE k.table_schema = ? AND k.table_name = ? AND k.referenced_table_name IS NOT NULL ORDER BY k.constraint_name, k.ordinal_position`,
 	viewsStayHome: true,
 	hidesTriggers: true,
 }

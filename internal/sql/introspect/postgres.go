@@ -125,7 +125,8 @@ var postgresDefinitions = definitionReader{
 	inheritance: `SELECT pn.nspname::text, p.relname::text, n.nspname::text, c.relname::text FROM ` + postgresClasses + `
 		JOIN pg_catalog.pg_inherits i ON i.inhrelid = c.oid JOIN pg_catalog.pg_class p ON p.oid = i.inhparent
 		JOIN pg_catalog.pg_namespace pn ON pn.oid = p.relnamespace WHERE ` + postgresReadable,
-	foreignKeys: `SELECT k.conname::text, a.attname::text, n.nspname::text, c.relname::text, t.attname::text
+	foreignKeys: `SELECT k.conname::text, a.attname::text, n.nspname::text, c.relname::text, t.attname::text,
+			k.confdeltype NOT IN ('a', 'r') OR k.confupdtype NOT IN ('a', 'r') OR k.condeferrable, true
 		FROM pg_catalog.pg_constraint k JOIN (` + postgresClasses + `) ON c.oid = k.confrelid
 		CROSS JOIN generate_subscripts(k.conkey, 1) place
 		JOIN pg_catalog.pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = k.conkey[place]

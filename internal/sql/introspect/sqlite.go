@@ -75,7 +75,7 @@ var sqliteDefinitions = definitionReader{
 		WHERE l.schema = ? AND l.name COLLATE NOCASE IN (%s) AND l.ncol > 0`},
 	definitions: []string{`SELECT '', sql FROM {schema}.sqlite_master WHERE type IN ('table', 'view') AND name = ?2`},
 	// A key that names no columns of its target means the primary key.
-	foreignKeys: `SELECT k.id, k."from", ?1, k."table", COALESCE(k."to", (SELECT name FROM pragma_table_info(k."table", ?1) WHERE pk = k.seq + 1), '')
+	foreignKeys: `SELECT k.id, k."from", ?1, k."table", COALESCE(k."to", (SELECT name FROM pragma_table_info(k."table", ?1) WHERE pk = k.seq + 1), ''), 0, 0
 		FROM pragma_foreign_key_list(?2, ?1) k ORDER BY k.id, k.seq`,
 	viewsStayHome: true,
 	foldsNames:    true,

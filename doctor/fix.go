@@ -1,0 +1,26 @@
+package doctor
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rowperm/rowperm/internal/util/suggest"
+)
+
+// fix is a finding's advice. Each says whether following it alters anybody's access, so that none can do so unannounced.
+type fix struct {
+	text          string
+	changesAccess bool
+}
+
+func keeps(text string) fix   { return fix{text, false} }
+func changes(text string) fix { return fix{text, true} }
+
+// command spells a command, with its flags, for names that may hold anything.
+func command(words string, names ...string) string {
+	args := strings.Fields(words)
+	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "-") }) {
+		return suggest.Command(slices.Concat(args, []string{"--"}, names)...)
+	}
+	return suggest.Command(slices.Concat(args[:1], names, args[1:])...)
+}

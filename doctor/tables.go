@@ -1,0 +1,205 @@
+package doctor
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/ddl"
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/schema"
+)
+
+func (c *checker) checkStorage(ctx context.Context) error {
+	var failure *rowperm.Error
+	if err := schema.Validate(ctx, c.DB); errors.Is(err, rowperm.ErrNotMigrated) && errors.As(err, &failure) {
+		c.report(Error, "storage", "", keeps("make what is missing again, as `rowperm migrate --print` shows"),
+			"rowperm's own tables are damaged; %s", failure.Detail)
+	} else if err != nil {
+		return err
+	}
+	return nil
+}
+
+func (c *checker) checkUsersTable(ctx context.Context) error {
+	users := c.structure.Users
+	if users == nil {
+		return c.checkWithoutUsers(ctx)
+	}
+	name := introspect.RefOf(c.home, users.Schema, users.Relation).Display(c.home)
+	now, err := introspect.UsersRenamedTo(ctx, c.Store, c.home, users, ddl.For(c.Dialect, c.home).UsersPrefix())
+	if now != "" || err != nil {
+		c.reportRename(name, now)
+		return err
+	}
+	report, err := schema.RegisterUsers(ctx, c.DB, schema.Users{Table: name}, schema.DryRun())
+	if usable, err := c.reportPlan(name, command("users", name), report, err); !usable {
+		return err
+	}
+	c.users = users
+	return nil
+}
+
+func (c *checker) checkWithoutUsers(ctx context.Context) (err error) {
+	switch c.users, err = introspect.DefaultUsers(ctx, c.Store, c.home); {
+	case errors.Is(err, rowperm.ErrInvalid):
+		c.report(Error, "users-table", introspect.UsersTable, changes("register another users table or key"), "no user can be loaded from t_user: %v", err)
+	case err != nil:
+		return err
+	case c.users != nil:
+		c.report(Error, "users-table", introspect.UsersTable, keeps("rowperm migrate"),
+			"t_user is used as the users table but is not registered, so a deleted user's grants stay")
+	default:
+		c.report(Info, "users-table", "", changes("register one, if the users are in this database"),
+			"there is no users table, so any ID is a user and nobody is in a mask group")
+	}
+	return nil
+}
+
+func (c *checker) reportRename(name, now string) {
+	c.renamed = append(c.renamed, now)
+	c.report(Error, "renamed-table", name, keeps(command("rename", name, now)),
+		"the table that is registered as %s seems to be %s now, and its settings and grants have not followed it", name, now)
+}
+
+func (c *checker) checkTables(ctx context.Context) error {
+	for _, table := range c.registered {
+		relation, err := introspect.Describe(ctx, c.Store, c.ref(table))
+		var now string
+		if err == nil && !table.Public {
+			now, err = introspect.RenamedTo(ctx, c.Store, c.home, table)
+		}
+		switch {
+		case err != nil:
+		case now != "":
+			c.reportRename(table.Name, now)
+		case relation == nil:
+			c.report(Error, "missing-table", table.Name,
+				keeps("if it was renamed, run `"+command("rename", table.Name, "NEW_NAME")+"`; only if it is gone for good, `"+command("unprotect", table.Name)+"`"),
+				"%s is registered but does not exist; a new table of that name would inherit its access", table.Name)
+		case !table.Public:
+			err = c.checkTable(ctx, table, relation)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkTable reports what protecting the table again would do.
+func (c *checker) checkTable(ctx context.Context, table *catalog.Table, relation *introspect.Relation) error {
+	if c.structure.Overlapping(relation.Ref, true) != nil {
+		// Protect refuses until the public table, which has its own finding, is dealt with.
+		return nil
+	}
+	protect := command("protect", table.Name)
+	report, err := schema.Protect(ctx, c.DB, schema.Table{Name: table.Name}, schema.DryRun())
+	if usable, err := c.reportPlan(table.Name, protect, report, err); !usable {
+		return err
+	}
+	c.tables = append(c.tables, table)
+	outdated := func(change schema.Change) bool {
+		return change.Table == table.Name && (change.Kind == schema.ChangeRegistration || changesDefault(change))
+	}
+	if !slices.Equal(table.Columns, relation.ColumnNames()) {
+		c.report(Warning, "stale-columns", table.Name, keeps(protect), "the columns of %s have changed since it was protected", table.Name)
+	} else if slices.ContainsFunc(report.Changes, outdated) {
+		c.report(Warning, "stale-columns", table.Name, keeps(protect), "the types or defaults of the access columns of %s have changed since it was protected", table.Name)
+	}
+	return c.checkDefaultOwner(ctx, table, relation)
+}
+
+func changesDefault(change schema.Change) bool {
+	return strings.HasPrefix(change.Description, "set the default ") || strings.HasPrefix(change.Description, "drop the default ")
+}
+
+func (c *checker) checkDefaultOwner(ctx context.Context, table *catalog.Table, relation *introspect.Relation) error {
+	who, err := introspect.UnmeantOwner(ctx, c.Store, c.users, relation, table.Owner.Name)
+	if who == "" || relation.Type.IsView() {
+		return err
+	}
+	advice := keeps(command("protect --no-default-owner", table.Name))
+	if ddl.For(c.Dialect, c.home).DropDefault == nil {
+		advice = keeps("create the table again without a default for " + table.Owner.Name + ", and then run `" + advice.text + "`")
+	}
+	c.report(Warning, "default-owner", table.Name, advice,
+		"%s, who is not root, owns every row that plain SQL, a trigger or a superuser inserts into %s", who, table.Name)
+	return err
+}
+
+// certainRepair finds the command in a refusal that is sure of its way out.
+var certainRepair = regexp.MustCompile("(?s), so run `(rowperm .*)`, and ")
+
+// reportRefusal passes on why a table cannot be registered again. It leaves out the advice to force that.
+func (c *checker) reportRefusal(name, repair string, refusal *rowperm.Error) {
+	detail, _, _ := strings.Cut(refusal.Detail, ". Or use --force")
+	if refusal.Name != name && refusal.Name != "" {
+		detail = refusal.Name + ": " + detail
+	}
+	advice := "put that right, and then run `" + repair + "`"
+	if certain := certainRepair.FindStringSubmatch(detail); certain != nil {
+		advice = certain[1]
+	} else if problem, way, found := strings.Cut(detail, ": "); found && strings.Contains(way, "`rowperm ") {
+		detail, advice = problem, way
+	}
+	c.report(Error, "unfit-table", name, keeps(advice), "%s no longer fits its registration: %s", name, detail)
+}
+
+// reportPlan turns the dry run of a repair into findings, and reports whether the table has its access columns.
+func (c *checker) reportPlan(name, repair string, report schema.Report, err error) (usable bool, _ error) {
+	var refusal *rowperm.Error
+	if errors.As(err, &refusal) && !errors.Is(err, rowperm.ErrDatabase) {
+		c.reportRefusal(name, repair, refusal)
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	needed := map[schema.ChangeKind][]string{}
+	for _, change := range report.Changes {
+		if change.Table == name && !changesDefault(change) {
+			needed[change.Kind] = append(needed[change.Kind], change.Description)
+		}
+	}
+	if steps := needed[schema.ChangeColumn]; steps != nil {
+		c.report(Error, "missing-column", name, keeps(repair), "%s lacks an access column (to do: %s)", name, few(steps))
+		return false, nil
+	}
+	if steps := needed[schema.ChangeTrigger]; steps != nil {
+		c.report(Error, "missing-trigger", name, keeps(repair), "triggers of %s are missing or out of date, so a reused key may inherit grants (to do: %s)", name, few(steps))
+	}
+	if steps := needed[schema.ChangeIndex]; steps != nil {
+		c.report(Warning, "missing-index", name, keeps(repair), "indexes of %s are missing or out of date, so listings may scan it (to do: %s)", name, few(steps))
+	}
+	// Any new index is followed by an analysis, which is no finding of its own.
+	steps := slices.DeleteFunc(needed[schema.ChangeStatistics], func(step string) bool { return strings.HasPrefix(step, "analyze ") })
+	if len(steps) > 0 {
+		c.report(Warning, "missing-statistics", name, keeps(repair), "statistics of %s are missing, so the planner may pass over its indexes (to do: %s)", name, few(steps))
+	}
+	for _, warning := range report.Warnings {
+		// The finding about triggers speaks of reused keys already.
+		if !strings.Contains(warning.Message, " has been without its triggers") &&
+			!slices.ContainsFunc(c.findings, func(f Finding) bool { return f.Message == warning.Message }) {
+			c.report(Info, "limitation", name, keeps(warning.Fix), "%s", warning.Message)
+		}
+	}
+	return true, nil
+}
+
+func (c *checker) checkUnprotected(ctx context.Context) error {
+	names, err := introspect.Relations(ctx, c.Store, c.home)
+	for _, name := range names {
+		registered := func(table *catalog.Table) bool { return table.Name == name }
+		if strings.HasPrefix(name, introspect.ObjectPrefix) || slices.ContainsFunc(c.registered, registered) || slices.Contains(c.renamed, name) {
+			continue
+		}
+		c.report(Info, "unprotected-table", name, keeps(command("protect --dry-run", name)),
+			"%s is neither protected nor public, so guarded statements refuse it; the fix shows what protecting it would do", name)
+	}
+	return err
+}
