@@ -104,7 +104,7 @@ linters:
           allow: [$gostd, *root, *util, &model github.com/rowperm/rowperm/internal/model]
 
         sql:
-          files: ["${base-path}/internal/sql/**", "!${base-path}/internal/sql/introspect/**", "!$test"]
+          files: ["${base-path}/internal/sql/**", "!${base-path}/internal/sql/{introspect,lineage}/**", "!$test"]
           list-mode: strict
           allow: [
             $gostd, *root, *util, *model,
@@ -120,9 +120,9 @@ linters:
           allow: [$gostd, *root, *sqldb, *util, *model, *dialect, &store github.com/rowperm/rowperm/internal/store]
 
         introspect:
-          files: ["${base-path}/internal/sql/introspect/**", "!$test"]
+          files: ["${base-path}/internal/sql/{introspect,lineage}/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, *root, *sqldb, *util, *model, *dialect, *store]
+          allow: [$gostd, *root, *sqldb, *util, *model, *dialect, *store, github.com/rowperm/rowperm/internal/sql/introspect]
 
         core:
           files: ["${base-path}/internal/engine/{core,usercache}/**", "!$test"]
@@ -131,12 +131,13 @@ linters:
             $gostd, *root, *sqldb, *util, *model, *store, *pgx,
             &sql github.com/rowperm/rowperm/internal/sql,
             &usercache github.com/rowperm/rowperm/internal/engine/usercache,
+            &triggers github.com/rowperm/rowperm/internal/ddl$,
           ]
 
         engine:
           files: ["${base-path}/internal/engine/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *pgx, &engine github.com/rowperm/rowperm/internal/engine]
+          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *pgx, *triggers, &engine github.com/rowperm/rowperm/internal/engine]
 
         ddl:
           files: ["${base-path}/internal/ddl/**", "!$test"]

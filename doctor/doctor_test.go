@@ -88,6 +88,14 @@ func TestRows(t *testing.T) {
 	})
 }
 
+func TestAccountsThatNobodyOwns(t *testing.T) {
+	eachHealthy(t, func(t *testing.T, db *testdb.DB) {
+		protect(t, db, "t_user")
+		db.Run(t, "UPDATE t_user SET c_owner = 0")
+		wantFindings(t, db)
+	})
+}
+
 func TestOrphans(t *testing.T) {
 	eachHealthy(t, func(t *testing.T, db *testdb.DB) {
 		db.Script(t, `INSERT INTO rowperm_row_grants (table_name, key_text, org, action, subject) VALUES

@@ -10,16 +10,21 @@ import (
 
 // UnknownOwners quotes the owners of a table's rows who are not in the users table, and counts their rows.
 func (s Store) UnknownOwners(ctx context.Context, table *catalog.Table, users *catalog.Users) ([]string, int64, error) {
-	return s.unknown(ctx, table, table.Owner.Name, users.SQL, s.Dialect.Quote(users.Key.Name))
+	var nobody string
+	if table.SQL == users.SQL {
+		// A row that a guest signed up has one of these if the column cannot be NULL.
+		nobody = " AND v.id NOT IN ('', '0', '00000000-0000-0000-0000-000000000000')"
+	}
+	return s.unknown(ctx, table, table.Owner.Name, users.SQL, s.Dialect.Quote(users.Key.Name), nobody)
 }
 
 // UnknownOrgs is UnknownOwners for organisations.
 func (s Store) UnknownOrgs(ctx context.Context, table *catalog.Table) ([]string, int64, error) {
-	return s.unknown(ctx, table, table.Org.Name, "rowperm_orgs", "name")
+	return s.unknown(ctx, table, table.Org.Name, "rowperm_orgs", "name", "")
 }
 
-func (s Store) unknown(ctx context.Context, table *catalog.Table, column, known, knownColumn string) (values []string, rows int64, err error) {
-	lacks := fmt.Sprintf(s.Dialect.Lacks, "v.id", s.Dialect.Listed("", "k."+knownColumn), known+" k", "k."+knownColumn)
+func (s Store) unknown(ctx context.Context, table *catalog.Table, column, known, knownColumn, more string) (values []string, rows int64, err error) {
+	lacks := fmt.Sprintf(s.Dialect.Lacks, "v.id", s.Dialect.Listed("", "k."+knownColumn), known+" k", "k."+knownColumn) + more
 	values, err = collect(ctx, s, func(scan Scan) (value string, err error) {
 		var count int64
 		err = scan(&value, &count)
