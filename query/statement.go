@@ -77,6 +77,8 @@ func TranslateError(err error) error { return rewrite.Failure(err) }
 
 // ToSql returns the guarded SQL, with the database's own placeholders, and its
 // arguments. They hold the user's rights and the time, so run them at once.
+//
+// To choose the form of a SELECT, it may first count some rows on a free connection of the engine's pool.
 func (s Statement) ToSql() (string, []any, error) { //nolint:revive,staticcheck // The name is squirrel's.
 	request := s.request
 	if s.builder != nil {

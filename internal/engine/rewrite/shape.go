@@ -20,9 +20,12 @@ func (pl placer) condition(g guard, qualifier string) {
 		if listed, _ := pl.listedFor(need); listed.source != g.source {
 			decision = decision.In(cond.Scan)
 		}
-		if scope := pl.Scope(need, decision, qualifier); pl.meetsFewRows(g) {
+		switch scope, clause := pl.Scope(need, decision, qualifier), g.source.Clause; {
+		case pl.meetsFewRows(g):
 			scope.Check()
-		} else {
+		case clause != nil && len(clause.Searched) == 0:
+			scope.FilterAll()
+		default:
 			scope.Filter()
 		}
 	}

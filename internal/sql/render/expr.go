@@ -25,6 +25,8 @@ type Scope struct {
 	// On PostgreSQL, opaque puts each typed value in a subquery, where the planner
 	// cannot see it, and hidden reads it from the row that userRow wrote.
 	opaque, hidden bool
+	// opaqueSubjects is opaque for lists of texts alone.
+	opaqueSubjects bool
 	// textual compares a rule's column only as text, which no index serves but which fits a column of any type.
 	textual bool
 }
@@ -175,11 +177,21 @@ func (s Scope) overlapsMask(mask *cond.Value, column string) {
 	s.w.Text(") <> 0")
 }
 
-// inList binds the elements of a short list one by one, since MySQL can search an index
-// only for such a list. PostgreSQL is quicker with an array, which also keeps the text short.
+// inList tests against a list. PostgreSQL is quickest with an array, which also keeps the text short.
 func (s Scope) inList(expression string, list *cond.Value) {
+	if s.w.dialect.Name != sqldb.Postgres {
+		s.inElements(expression, list)
+		return
+	}
 	s.w.Text(expression)
-	if s.w.dialect.Name == sqldb.Postgres || list.Len() == 0 || list.Len() > cond.ShortList {
+	s.inEncodedList(list)
+}
+
+// inElements binds the elements of a short list one by one. MySQL can search an index only for such a list.
+// PostgreSQL takes an array that it cannot see to have ten, and so may never settle on a generic plan.
+func (s Scope) inElements(expression string, list *cond.Value) {
+	s.w.Text(expression)
+	if s.isOpaque(list) || list.Len() == 0 || list.Len() > cond.ShortList {
 		s.inEncodedList(list)
 		return
 	}
@@ -235,10 +247,15 @@ func (s Scope) parameter(v *cond.Value, use any) string {
 		return hiddenName(index)
 	}
 	placeholder := s.w.placeholder(ref{source: s.source, index: index, use: use})
-	if s.opaque && v.Kind != "" && !v.Clock {
+	if s.isOpaque(v) {
 		return "(SELECT " + postgresCast(v, placeholder) + ")"
 	}
 	return placeholder
+}
+
+func (s Scope) isOpaque(v *cond.Value) bool {
+	return s.opaque && v.Kind != "" && !v.Clock ||
+		s.opaqueSubjects && v.List && v.Kind == catalog.Text && s.w.dialect.Name == sqldb.Postgres
 }
 
 func hiddenName(index int) string { return "rowperm_value" + strconv.Itoa(index) }

@@ -24,8 +24,16 @@ func (s Scope) Filter() {
 	s.w.Text("(")
 	src.isCandidate()
 	s.w.Text(" AND ")
+	src.opaqueSubjects = true
 	src.decide(s.decision.Form != cond.Union)
 	s.w.Text(")")
+}
+
+// FilterAll is Filter for a statement that does not narrow the rows itself. PostgreSQL then gains
+// nothing from seeing the user's subjects, and without them it settles on a generic plan.
+func (s Scope) FilterAll() {
+	s.opaqueSubjects = true
+	s.Filter()
 }
 
 // decide writes the exact test: the object grants decide if any applies, and
@@ -48,6 +56,8 @@ func (s sources) decide(screen bool) {
 		s.grantsMayMatter()
 		w.Text(" THEN ")
 	}
+	// The planner counts this probe for every row, so the least difference in its cost would keep a generic plan away.
+	s.opaqueSubjects = screen
 	s.verdict(s.allow, s.deny)
 	if screen {
 		w.Text(" END")
@@ -85,9 +95,9 @@ func (s sources) grantsMayMatter() {
 	s.grantHasKey()
 	w.Text(" AND ")
 	if s.allow == nil || s.allow.Subjects == some.Subjects {
-		s.inList("subject", some.Subjects)
+		s.inElements("subject", some.Subjects)
 	} else {
-		w.anyOf(func() { s.inList("subject", s.allow.Subjects) }, func() { s.inList("subject", some.Subjects) })
+		w.anyOf(func() { s.inElements("subject", s.allow.Subjects) }, func() { s.inElements("subject", some.Subjects) })
 	}
 	w.Text(")")
 }

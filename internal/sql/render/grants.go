@@ -30,7 +30,7 @@ func (s Scope) granted(e *cond.Granted) {
 	s.w.Text("EXISTS (SELECT 1 FROM ", s.grantsTable(), " rowperm_g WHERE ", s.grantKey(), " = ", s.keyAsGranted(), " AND ")
 	s.grantInForce(e)
 	s.w.Text(" AND ")
-	s.grantApplies(e)
+	s.grantApplies(e, "subject")
 	s.w.Text(")")
 }
 
@@ -42,14 +42,16 @@ func (s Scope) verdict(allow, deny *cond.Granted) {
 		" WHERE ", s.grantKey(), " = ", s.keyAsGranted(), " AND ")
 	s.grantInForce(cmp.Or(deny, allow))
 	w.Text(" AND ")
+	// A row has few grants, so reading them all is quicker to plan and to run than a search for each subject.
+	subject := dialect.Fill(w.dialect.Unindexed, "subject")
 	switch {
 	case allow == nil || deny == nil:
-		s.grantApplies(cmp.Or(deny, allow))
+		s.grantApplies(cmp.Or(deny, allow), subject)
 	case differOnlyInEffect(allow, deny):
-		s.subjectIn(allow.Subjects)
+		s.inList(subject, allow.Subjects)
 		s.grantCases(allow)
 	default:
-		w.anyOf(func() { s.grantApplies(allow) }, func() { s.grantApplies(deny) })
+		w.anyOf(func() { s.grantApplies(allow, subject) }, func() { s.grantApplies(deny, subject) })
 	}
 	w.Text(")")
 }
@@ -106,16 +108,11 @@ func (s Scope) grantInForce(e *cond.Granted) {
 	s.w.Text(") IS NOT FALSE")
 }
 
-// grantApplies writes the tests of a grant's effect and subject.
-func (s Scope) grantApplies(e *cond.Granted) {
+// grantApplies writes the tests of a grant's effect, and of its subject, for which it is given SQL.
+func (s Scope) grantApplies(e *cond.Granted, subject string) {
 	s.w.Text("effect = '", string(e.Effect), "' AND ")
-	s.subjectIn(e.Subjects)
+	s.inList(subject, e.Subjects)
 	s.grantCases(e)
-}
-
-// subjectIn tests a grant that was found by its row. A row has few, so reading them all is quicker than a search for each subject.
-func (s Scope) subjectIn(subjects *cond.Value) {
-	s.inList(dialect.Fill(s.w.dialect.Unindexed, "subject"), subjects)
 }
 
 // grantCases writes, after an AND, the tests that grants to some subjects make of the row.
