@@ -10,7 +10,7 @@ import (
 )
 
 func (v *visit) fail(err error) {
-	status, message := v.judge(err)
+	status, message := v.describe(err)
 	if v.wantsJSON() {
 		v.writeJSON(status, map[string]string{"error": message})
 		return
@@ -25,8 +25,8 @@ func (v *visit) fail(err error) {
 	}
 }
 
-// judge turns an error into a status and a sentence. A driver's text may quote hidden rows, so it goes only to the log.
-func (v *visit) judge(err error) (status int, message string) {
+// describe turns an error into a status and a sentence. A driver's text may quote hidden rows, so it goes only to the log.
+func (v *visit) describe(err error) (status int, message string) {
 	refusal, ours := errors.AsType[*rowperm.Error](err)
 	if status = http.StatusInternalServerError; ours && !errors.Is(err, rowperm.ErrDatabase) {
 		status = statusOf(refusal)
@@ -73,6 +73,6 @@ func (v *visit) mistake(err error) (string, error) {
 	if !ours || statusOf(refusal) >= http.StatusInternalServerError {
 		return "", err
 	}
-	_, message := v.judge(err)
+	_, message := v.describe(err)
 	return message, nil
 }

@@ -22,9 +22,7 @@ type grantList struct {
 
 type grant struct {
 	perms.ACLEntry
-	Person person
-	Group  string
-	// Revocable is set if revoking it on this page would reach this very grant.
+	// Revocable is set if this page can revoke it. A grant of another organisation needs that one's page.
 	Revocable bool
 }
 
@@ -41,24 +39,18 @@ func actionNames(table *catalog.Table, withTableActions bool) []string {
 	})
 }
 
-func (v *visit) grants(table *catalog.Table, on perms.Target, groups rowperm.GroupNames, mayAdd bool) (grantList, error) {
+func (v *visit) grants(table *catalog.Table, on perms.Target, mayAdd bool) (grantList, error) {
 	list := grantList{OnRow: on.Scope == perms.ScopeObject, MayAdd: mayAdd, OfUsers: table.Users != nil}
 	list.Actions = actionNames(table, !list.OnRow)
 	entries, err := perms.ACL(v.ctx, v.user, on)
 	if err != nil {
 		return list, err
 	}
-	var ids []string
+	err = lookUp(v, entries, func(entry perms.ACLEntry) string { return userIn(entry.To.String()) })
 	for _, entry := range entries {
-		if entry.To.Kind == perms.SubjectUser {
-			ids = append(ids, entry.To.Name)
-		}
-	}
-	people, err := v.people(ids)
-	for _, entry := range entries {
-		g := grant{ACLEntry: entry, Person: people[entry.To.Name], Group: groups.Format(entry.To.Group)}
+		g := grant{ACLEntry: entry}
 		switch {
-		case v.confined() && entry.Org != v.Org() && entry.To.Kind == perms.SubjectUser && !g.Person.Visible:
+		case v.confined() && entry.Org != v.Org() && entry.To.Kind == perms.SubjectUser && !v.Person(entry.To.Name).Visible:
 			// A shared grant to somebody outside the organisation is not shown.
 		case list.OnRow && entry.On.Scope == perms.ScopeTable:
 		case list.OnRow && entry.On.Scope == perms.ScopeGlobal:
@@ -71,8 +63,8 @@ func (v *visit) grants(table *catalog.Table, on perms.Target, groups rowperm.Gro
 	return list, err
 }
 
-// addGrant reads a subject as a person types it: a username, or a group's name.
-func (v *visit) addGrant(on perms.Target) (err error) {
+// addGrant is the form for a new grant. Its subject is as a person types it: a username, or a group's name.
+func addGrant(v *visit, on perms.Target) (err error) {
 	p := perms.Privilege{Action: v.field("action"), On: on, Deny: v.field("effect") == "deny"}
 	switch p.To.Kind = perms.SubjectKind(v.field("kind")); p.To.Kind {
 	case perms.SubjectUser:
@@ -101,8 +93,8 @@ func (v *visit) addGrant(on perms.Target) (err error) {
 	return perms.Grant(v.ctx, v.user, p)
 }
 
-// revokeGrant reads a subject as the list of grants wrote it.
-func (v *visit) revokeGrant(on perms.Target) (err error) {
+// revokeGrant is the button beside a grant. Its subject is as the list of grants wrote it.
+func revokeGrant(v *visit, on perms.Target) (err error) {
 	to := perms.Subject{Kind: perms.SubjectKind(v.field("kind")), Name: v.field("to")}
 	if to.Kind == perms.SubjectGroup {
 		if to.Group, err = v.parseGroup(to.Name); err != nil {
@@ -114,27 +106,23 @@ func (v *visit) revokeGrant(on perms.Target) (err error) {
 }
 
 func (v *visit) parseGroup(text string) (rowperm.Group, error) {
-	names, err := perms.Groups(v.ctx, v.user)
+	names, err := v.GroupNames()
 	if err != nil {
 		return 0, err
 	}
 	return names.Parse(text)
 }
 
-// wideTarget is all that an action can cover: the table, or every row of it.
-func (v *visit) wideTarget(tableName, actionName string) perms.Target {
-	if table, err := v.core().Policy().Table(tableName); err == nil {
-		if action, _ := table.Action(actionName); action.OnTable {
-			return perms.Table(tableName)
+// onTable makes a form about all that its action can cover: the table in the address, or every row of it.
+func onTable(change func(*visit, perms.Target) error) func(*visit) error {
+	return func(v *visit) error {
+		table, err := v.core().Policy().Table(v.Param("name"))
+		if err != nil {
+			return err
 		}
+		if action, _ := table.Action(v.field("action")); action.OnTable {
+			return change(v, perms.Table(table.Name))
+		}
+		return change(v, perms.EveryRow(table.Name))
 	}
-	return perms.EveryRow(tableName)
-}
-
-func grantOnTable(v *visit) error {
-	return v.addGrant(v.wideTarget(v.Param("name"), v.field("action")))
-}
-
-func revokeOnTable(v *visit) error {
-	return v.revokeGrant(v.wideTarget(v.Param("name"), v.field("action")))
 }

@@ -16,7 +16,7 @@ type group struct {
 	Named, Managed bool
 }
 
-// Number spells the ID.
+// Number returns the ID as text.
 func (g group) Number() string { return strconv.FormatInt(int64(g.ID), 10) }
 
 // groups is perms.Groups with each one's organisation.
@@ -53,9 +53,7 @@ func showGroups(v *visit) error {
 type groupPage struct {
 	Group   group
 	Rights  rights
-	Members []person
-	Next    string
-	People  []person
+	Members perms.Paged[string]
 }
 
 func showGroup(v *visit) (err error) {
@@ -67,15 +65,10 @@ func showGroup(v *visit) (err error) {
 		return err
 	}
 	if p.Group.Managed {
-		members, err := perms.Members(v.ctx, v.user, p.Group.ID, v.page())
-		if err != nil {
+		if p.Members, err = perms.Members(v.ctx, v.user, p.Group.ID, v.page()); err != nil {
 			return err
 		}
-		p.Next = members.Next
-		if p.Members, err = v.peopleInOrder(members.Items); err != nil {
-			return err
-		}
-		if p.People, err = v.suggestedPeople(); err != nil {
+		if err := v.lookUp(p.Members.Items...); err != nil {
 			return err
 		}
 	}

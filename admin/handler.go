@@ -74,7 +74,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.NotFound(w, r)
 	default:
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
-		(&visit{handler: h, w: w, r: r, ctx: r.Context(), name: name, query: r.URL.Query()}).serve()
+		(&visit{handler: h, w: w, r: r, ctx: r.Context(), name: name, query: r.URL.Query(), people: map[string]person{}}).serve()
 	}
 }
 

@@ -20,10 +20,7 @@ type itemPage struct {
 	Children []rbac.Item
 	Grants   []perms.ACLEntry
 	Picture  *picture
-	Holders  []rbac.Holder
-	Next     string
-	Names    names
-	Offered  []rbac.Item
+	Holders  perms.Paged[rbac.Holder]
 	Rules    []string
 }
 
@@ -39,19 +36,10 @@ func showItem(v *visit) error {
 	p := itemPage{Item: item, Version: version(item), Rules: slices.Sorted(maps.Keys(v.core().Policy().Shared.Rules))}
 	p.readGraph(graph)
 
-	holders, err := rbac.Holders(v.ctx, v.user, item.Name, v.page())
-	if err != nil {
+	if p.Holders, err = rbac.Holders(v.ctx, v.user, item.Name, v.page()); err != nil {
 		return err
 	}
-	p.Holders, p.Next = holders.Items, holders.Next
-	var ids []string
-	for _, holder := range p.Holders {
-		ids = append(ids, holder.Subject.Name)
-	}
-	if p.Names, err = v.names(ids); err != nil {
-		return err
-	}
-	if p.Offered, err = v.offered(slices.Compact([]rbac.Kind{item.Kind, rbac.KindPermission})...); err != nil {
+	if err := lookUp(v, p.Holders.Items, func(holder rbac.Holder) string { return holder.Subject.Name }); err != nil {
 		return err
 	}
 	return v.render(item.Name, p)
@@ -92,7 +80,7 @@ func reachable(links map[string][]string, start string) map[string]bool {
 	return seen
 }
 
-// version lets a form say which state of the item it showed.
+// version identifies the state of an item that a form showed, so that saving cannot undo somebody else's change.
 func version(item rbac.Item) string {
 	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%#v", item)))
 }

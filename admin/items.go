@@ -54,10 +54,10 @@ func (v *visit) mayHandOut(item rbac.Item) bool {
 	return err != nil || item.Disabled || delegation.By(v.access).MayGiveHeld(known) == nil
 }
 
-// offered lists what the visitor might hand out, of the kinds given and in their order.
-func (v *visit) offered(kinds ...rbac.Kind) ([]rbac.Item, error) {
+// Offered lists what the visitor might hand out, of the kinds given and in their order.
+func (v *visit) Offered(kinds ...rbac.Kind) ([]rbac.Item, error) {
 	var items []rbac.Item
-	for _, kind := range kinds {
+	for _, kind := range slices.Compact(kinds) {
 		found, err := rbac.Items(v.ctx, v.user, rbac.Filter{Kind: kind}, perms.Page{Limit: maxOffered})
 		if err != nil {
 			return nil, err

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -8,23 +9,16 @@ import (
 
 	"github.com/rowperm/rowperm/audit"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/perms"
 )
 
 // changeWidth is the most characters of a value in the log.
 const changeWidth = 200
 
 type logPage struct {
-	Entries  []logEntry
-	Next     string
+	perms.Paged[audit.Entry]
 	Filtered bool
 	Mistake  string
-}
-
-type logEntry struct {
-	audit.Entry
-	// By and About are set if the actor or the target is a user.
-	By, About person
-	Changes   []change
 }
 
 type change struct{ Field, Before, After string }
@@ -37,37 +31,32 @@ func showLog(v *visit) (err error) {
 	return v.render("Audit log", p)
 }
 
-func (p *logPage) read(v *visit) error {
+func (p *logPage) read(v *visit) (err error) {
 	param := func(name string) string { return strings.TrimSpace(v.Param(name)) }
 	filter := audit.Filter{Actor: param("by"), Operation: param("operation"), Table: param("table"), Target: param("target")}
 	p.Filtered = filter != audit.Filter{}
-	// Whoever is not found may have left since, so the text is then taken as the log spells an actor.
+	// A user who is not found may have been deleted since, so the text is then compared with the log's actors as it stands.
 	if by, err := v.findPerson(filter.Actor); filter.Actor != "" && err == nil {
 		filter.Actor = catalog.UserSubject(by.ID)
 	}
-	entries, err := audit.Read(v.ctx, v.user, filter, v.page())
-	if err != nil {
+	if p.Paged, err = audit.Read(v.ctx, v.user, filter, v.page()); err != nil {
 		return err
 	}
-	var ids []string
-	for _, entry := range entries.Items {
-		ids = append(ids, userIn(entry.Actor), userIn(entry.Target))
-	}
-	people, err := v.people(ids)
-	for _, entry := range entries.Items {
-		e := logEntry{Entry: entry, By: people[userIn(entry.Actor)], Changes: changes(entry)}
-		if aboutSubject[entry.Operation] {
-			e.About = people[userIn(entry.Target)]
-		}
-		p.Entries = append(p.Entries, e)
-	}
-	p.Next = entries.Next
-	return err
+	return cmp.Or(lookUp(v, p.Items, p.By), lookUp(v, p.Items, p.About))
 }
 
-// aboutSubject holds the operations whose target is a subject. Any other target may only look like one.
-var aboutSubject = map[string]bool{"item.assign": true, "item.revoke": true, "ban": true, "unban": true}
+// By returns the ID of the user who made a change, or "" if the actor is no user.
+func (logPage) By(entry audit.Entry) string { return userIn(entry.Actor) }
 
+// About returns the ID of the user who is a change's target, or "". The target of other operations may only look like a user.
+func (logPage) About(entry audit.Entry) string {
+	if slices.Contains([]string{"item.assign", "item.revoke", "ban", "unban"}, entry.Operation) {
+		return userIn(entry.Target)
+	}
+	return ""
+}
+
+// userIn returns the ID in a subject such as user:2, or "" for any other subject.
 func userIn(subject string) string {
 	if id, isUser := strings.CutPrefix(subject, catalog.UserPrefix); isUser {
 		return id
@@ -75,8 +64,8 @@ func userIn(subject string) string {
 	return ""
 }
 
-// changes lists the fields that differ, and those that say whose grant or assignment it is.
-func changes(entry audit.Entry) []change {
+// Changes lists the fields that differ, and those that say whose grant or assignment it is.
+func (logPage) Changes(entry audit.Entry) []change {
 	before, after := fieldsOf(entry.Before), fieldsOf(entry.After)
 	both := maps.Clone(before)
 	maps.Copy(both, after)

@@ -15,7 +15,8 @@ import (
 	"github.com/rowperm/rowperm/rbac"
 )
 
-// matrix holds the links, not the cells: the browser works out what is inherited. It names things, so no ID is ever a JSON number.
+// matrix holds the links between items, and the browser works out from them what is inherited.
+// It has names and no IDs, since JavaScript would round a large number.
 type matrix struct {
 	Items   []matrixItem   `json:"items"`
 	Actions []matrixAction `json:"actions"`

@@ -56,8 +56,8 @@ func pages() map[string]page {
 		}},
 		"tables": {show: showTables},
 		"table": {section: "tables", show: showTable, forms: map[string]form{
-			"grant":  {grantOnTable, "Granted."},
-			"revoke": {revokeOnTable, "Revoked."},
+			"grant":  {onTable(addGrant), "Granted."},
+			"revoke": {onTable(revokeGrant), "Revoked."},
 		}},
 		"row": {section: "tables", show: showRow, forms: map[string]form{
 			"chmod":      {onRow(chmod), "The mode is saved."},
@@ -65,31 +65,20 @@ func pages() map[string]page {
 			"chgrp":      {onRow(chgrp), "The group is changed."},
 			"transition": {onRow(transition), "The status is changed."},
 			"status":     {onRow(setStatus), "The status is set."},
-			"grant":      {onRow(share), "Granted."},
-			"revoke":     {onRow(unshare), "Revoked."},
+			"grant":      {onRow(addGrant), "Granted."},
+			"revoke":     {onRow(revokeGrant), "Revoked."},
 		}},
 		"log":  {show: showLog},
 		"orgs": {show: showOrgs, forms: map[string]form{"create": {createOrg, "Created."}}},
 	}
 }
 
-type section struct {
-	Page, Label string
-	Current     bool
+// sections are the tabs, in order.
+var sections = []link{
+	{"Matrix", "matrix"}, {"Roles", "roles"}, {"Users", "users"}, {"Groups", "groups"}, {"Tables", "tables"}, {"Audit log", "log"},
 }
 
-func (v *visit) sections() []section {
-	sections := []section{
-		{Page: "matrix", Label: "Matrix"}, {Page: "roles", Label: "Roles"}, {Page: "users", Label: "Users"},
-		{Page: "groups", Label: "Groups"}, {Page: "tables", Label: "Tables"}, {Page: "log", Label: "Audit log"},
-	}
-	for i := range sections {
-		sections[i].Current = sections[i].Page == v.Section()
-	}
-	return sections
-}
-
-// Section is the top page above this one, which every organisation has.
+// Section returns the tab that this page is under. Unlike the page itself, it exists in every organisation.
 func (v *visit) Section() string {
 	if page, known := v.pages[v.name]; known {
 		return cmp.Or(page.section, v.name)

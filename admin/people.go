@@ -3,6 +3,7 @@ package admin
 import (
 	"cmp"
 	"errors"
+	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
@@ -21,51 +22,58 @@ type person struct {
 // Name is the username if there is one.
 func (p person) Name() string { return cmp.Or(p.Username, p.ID) }
 
-// listPeople lists the organisation's users whose ID or username holds some text.
-func (v *visit) listPeople(search string, page perms.Page) (perms.Paged[person], error) {
-	found, err := v.core().Store().People(v.ctx, v.core().Policy().Shared.Users,
-		store.PeopleFilter{Org: v.Org(), Search: search, After: page.After, Limit: page.Limit + 1})
-	return core.CutPage(found, page.Limit, func(p store.Person) (person, string) { return person{p.ID, p.Username, true}, p.ID }), err
+// Person returns a user as the visitor may see them. A page looks its users up first, in one query.
+func (v *visit) Person(id string) person {
+	if p, found := v.people[id]; found {
+		return p
+	}
+	// Without a users table, every ID is a user.
+	return person{ID: id, Visible: id != "" && !v.confined() && v.core().Policy().Shared.Users == nil}
 }
 
-// people finds the usernames of those whom the visitor may know of.
-func (v *visit) people(ids []string) (map[string]person, error) {
-	users, byID := v.core().Policy().Shared.Users, map[string]person{}
-	anybody := users == nil && !v.confined()
-	for _, id := range ids {
-		byID[id] = person{ID: id, Visible: anybody && id != ""}
-	}
-	if len(ids) == 0 || anybody {
-		return byID, nil
-	}
-	filter := store.PeopleFilter{IDs: ids}
+// readPeople reads users whom the visitor may know of, and remembers them for [visit.Person].
+func (v *visit) readPeople(filter store.PeopleFilter) ([]string, error) {
 	if v.confined() {
 		filter.Org = v.Org()
 	}
-	found, err := v.core().Store().People(v.ctx, users, filter)
-	for _, p := range found {
-		byID[p.ID] = person{p.ID, p.Username, true}
+	found, err := v.core().Store().People(v.ctx, v.core().Policy().Shared.Users, filter)
+	ids := make([]string, len(found))
+	for i, p := range found {
+		ids[i], v.people[p.ID] = p.ID, person{p.ID, p.Username, true}
 	}
-	return byID, err
+	return ids, err
 }
 
-// peopleInOrder is people as a list.
-func (v *visit) peopleInOrder(ids []string) ([]person, error) {
-	byID, err := v.people(ids)
-	people := make([]person, len(ids))
-	for i, id := range ids {
-		people[i] = byID[id]
+// lookUp reads the users whom a list mentions. For an entry that mentions none, userOf returns "".
+func lookUp[T any](v *visit, list []T, userOf func(T) string) error {
+	var ids []string
+	for _, entry := range list {
+		ids = append(ids, userOf(entry))
 	}
-	return people, err
+	return v.lookUp(ids...)
 }
 
-// visiblePerson finds a user by ID. Another organisation's looks just like one who does not exist.
+// lookUp reads the users with these IDs.
+func (v *visit) lookUp(ids ...string) (err error) {
+	if len(ids) > 0 {
+		_, err = v.readPeople(store.PeopleFilter{IDs: ids})
+	}
+	return err
+}
+
+// SuggestedPeople returns the IDs of the users whom a field for a username offers.
+func (v *visit) SuggestedPeople() ([]string, error) {
+	return v.readPeople(store.PeopleFilter{Org: v.Org(), Limit: pageSize})
+}
+
+// visiblePerson reads a user by ID. Another organisation's user looks just like one who does not exist.
 func (v *visit) visiblePerson(id string) (person, error) {
-	byID, err := v.people([]string{id})
-	if err == nil && !byID[id].Visible {
+	delete(v.people, id)
+	err := v.lookUp(id)
+	if err == nil && !v.Person(id).Visible {
 		err = unknownUser(id)
 	}
-	return byID[id], err
+	return v.Person(id), err
 }
 
 // findPerson is visiblePerson for a typed ID or username.
@@ -85,9 +93,22 @@ func unknownUser(name string) error {
 	return fault.New(rowperm.ErrUnknownUser, name, "nobody here has this ID or username")
 }
 
-// load loads somebody for the organisation shown, to ask what they may do. Nothing is ever changed as them.
-func (v *visit) load(p person) (*perms.User, error) {
-	users, err := core.Load(v.ctx, v.core().Engine(), []string{p.ID}, core.Request{Org: v.Org()})
+// load loads users for the organisation shown, to ask what they may do. Nothing is ever changed as them.
+func (v *visit) load(ids ...string) ([]*core.User, error) {
+	return core.Load(v.ctx, v.core().Engine(), ids, core.Request{Org: v.Org()})
+}
+
+// viewedAs loads the user whom the address names in "as". It returns nil if it names nobody.
+func (v *visit) viewedAs() (*perms.User, error) {
+	typed := strings.TrimSpace(v.Param("as"))
+	if typed == "" {
+		return nil, nil
+	}
+	found, err := v.findPerson(typed)
+	if err != nil {
+		return nil, err
+	}
+	users, err := v.load(found.ID)
 	if err != nil {
 		return nil, err
 	}

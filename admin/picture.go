@@ -19,7 +19,7 @@ const (
 	margin      = 4
 )
 
-// longestText is in letters. A picture of more than maxPlaces boxes and lanes would tell nobody anything.
+// A box shows at most longestText letters. A picture of more than maxPlaces boxes and lanes would be unreadable, and is not drawn.
 const (
 	longestText = 24
 	maxPlaces   = 600
@@ -59,7 +59,7 @@ func draw(graph *rbac.Graph, wanted func(rbac.Item) bool) (p *picture, tooLarge 
 	var routes [][]*place
 	for _, parent := range boxes {
 		for _, name := range parent.Includes {
-			route := lay(parent, byName[name])
+			route := routeBetween(parent, byName[name])
 			routes, places = append(routes, route), append(places, route[1:len(route)-1]...)
 			if len(places) > maxPlaces || len(routes) > maxPlaces {
 				return nil, true
@@ -93,7 +93,7 @@ func linkedBoxes(graph *rbac.Graph, wanted func(rbac.Item) bool) (boxes []*place
 	return slices.DeleteFunc(boxes, func(box *place) bool { return len(box.Includes) == 0 && !included[box.Name] }), byName
 }
 
-// assignColumns goes by the longest path from the top. A link that closes a cycle,
+// assignColumns places each box by its longest path from the top. A link that closes a cycle,
 // which only plain SQL can make, is left out.
 func assignColumns(boxes []*place, byName map[string]*place) {
 	var order []*place
@@ -128,8 +128,8 @@ func assignColumns(boxes []*place, byName map[string]*place) {
 	}
 }
 
-// lay makes the route of one arrow, with a lane in each column between its ends.
-func lay(parent, child *place) []*place {
+// routeBetween makes the route of one arrow, with a lane in each column between its ends.
+func routeBetween(parent, child *place) []*place {
 	route := []*place{parent}
 	for column := parent.column + 1; column < child.column; column++ {
 		route = append(route, &place{column: column, Height: laneHeight, parents: []*place{route[len(route)-1]}})
@@ -152,7 +152,7 @@ func (p *picture) arrange(places []*place) {
 	}
 	x := margin
 	for _, column := range columns {
-		slices.SortStableFunc(column, func(a, b *place) int { return cmp.Compare(a.pull(p.Height), b.pull(p.Height)) })
+		slices.SortStableFunc(column, func(a, b *place) int { return cmp.Compare(a.parentsHeight(p.Height), b.parentsHeight(p.Height)) })
 		letters := 0
 		for _, at := range column {
 			letters = max(letters, len([]rune(at.Text)))
@@ -175,8 +175,8 @@ func heightOf(column []*place) int {
 	return height
 }
 
-// pull is the mean height of a place's parents, or with none the bottom.
-func (p *place) pull(bottom int) int {
+// parentsHeight returns the mean height of a place's parents, or the bottom if it has none.
+func (p *place) parentsHeight(bottom int) int {
 	if len(p.parents) == 0 {
 		return bottom
 	}

@@ -23,7 +23,7 @@ type frame struct {
 
 	Home            link
 	Who             string
-	Sections        []section
+	Sections        []link
 	Switcher        switcher
 	Notice, Problem string
 }
@@ -57,7 +57,7 @@ func when(t time.Time) string { return t.UTC().Format("2006-01-02 15:04") }
 func (v *visit) render(title string, data any) error {
 	f, status := frame{Title: title, Data: data, Notice: v.notice()}, http.StatusOK
 	if v.refused != nil {
-		status, f.Problem = v.judge(v.refused)
+		status, f.Problem = v.describe(v.refused)
 	}
 	var err error
 	if f.Switcher, err = v.switcher(); err != nil {
@@ -70,7 +70,7 @@ func (v *visit) render(title string, data any) error {
 func (v *visit) write(status int, name string, f frame) error {
 	f.visit, f.Home, f.Who = v, v.home, cmp.Or(v.arrived.Username(), v.arrived.ID())
 	if v.user != nil {
-		f.Sections = v.sections()
+		f.Sections = sections
 	}
 	var body bytes.Buffer
 	if err := v.templates[name].ExecuteTemplate(&body, "layout", f); err != nil {
@@ -82,7 +82,7 @@ func (v *visit) write(status int, name string, f frame) error {
 	return nil
 }
 
-// notice confirms the form that led here. The address only chooses among our own sentences.
+// notice confirms the form that led here. The address names only the form, so that a link cannot put its own text on the page.
 func (v *visit) notice() string {
 	page, form, _ := strings.Cut(v.Param("done"), ".")
 	return v.pages[page].forms[form].done

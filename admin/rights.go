@@ -14,7 +14,6 @@ type rights struct {
 	Assignments []rbac.Assignment
 	Holdings    []rbac.Holding
 	Banned      bool
-	Offered     []rbac.Item
 
 	of     perms.Subject
 	org    string
@@ -31,10 +30,7 @@ func (v *visit) rights(of perms.Subject) (r rights, err error) {
 	}
 	// Roles come before permissions.
 	slices.SortStableFunc(r.Holdings, func(a, b rbac.Holding) int { return cmp.Compare(b.Item.Kind, a.Item.Kind) })
-	if r.groups, err = perms.Groups(v.ctx, v.user); err != nil {
-		return r, err
-	}
-	r.Offered, err = v.offered(rbac.KindRole, rbac.KindPermission)
+	r.groups, err = v.GroupNames()
 	return r, err
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/rowperm/rowperm"
@@ -16,34 +15,27 @@ import (
 // rowWidth is the most characters of a value on a row's page.
 const rowWidth = 1000
 
-// unaskedAudience is how long a row's page waits for who has access, unless that was asked for: it goes through every user.
-const unaskedAudience = 2 * time.Second
+// Finding who has access goes through every user. Unless the visitor asked for that, a row's page waits for it only this long.
+const audienceTimeout = 2 * time.Second
 
 type rowPage struct {
 	Table   *catalog.Table
 	Columns []string
 	Row     row
-	Names   names
 	// May holds the changes of access that the visitor may make.
 	May         map[string]bool
 	Transitions []catalog.Action
 	Grants      grantList
-	People      []person
 
 	// Action is the one that Audience and Explanation are about.
 	Action      string
-	Audience    audience
-	Explained   person
+	Audience    perms.Audience
+	Explained   *perms.User
 	Explanation *perms.Explanation
-	// The mistakes say why either is missing.
+	// AudienceSkipped is set if nobody asked for the audience, and it took too long.
+	AudienceSkipped bool
+	// The mistakes say why the audience or the explanation is missing.
 	AudienceMistake, ExplanationMistake string
-}
-
-type audience struct {
-	perms.Audience
-	People []person
-	// Skipped is set if nobody asked for it, and it took too long.
-	Skipped bool
 }
 
 // findRow reads the row in the address, if the visitor may. Everything else about a row starts here.
@@ -76,22 +68,19 @@ func showRow(v *visit) (err error) {
 	if p.Row, err = v.findRow(p.Table, p.Columns); err != nil {
 		return err
 	}
-	if p.Names, err = v.names([]string{p.Row.Owner}); err != nil {
+	if err := v.lookUp(p.Row.Owner); err != nil {
 		return err
 	}
 	if err := p.findChanges(v); err != nil {
 		return err
 	}
-	if p.Grants, err = v.grants(p.Table, p.target(), p.Names.Groups, p.May[catalog.Share]); err != nil {
+	if p.Grants, err = v.grants(p.Table, p.target(), p.May[catalog.Share]); err != nil {
 		return err
 	}
 	if p.AudienceMistake, err = v.mistake(p.findAudience(v)); err != nil {
 		return err
 	}
 	if p.ExplanationMistake, err = v.mistake(p.explain(v)); err != nil {
-		return err
-	}
-	if p.People, err = v.suggestedPeople(); err != nil {
 		return err
 	}
 	return v.render(p.Table.Name+" / "+p.Row.ID, p)
@@ -117,32 +106,21 @@ func (p *rowPage) findAudience(v *visit) (err error) {
 	ctx := v.ctx
 	if v.Param("action") == "" {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, unaskedAudience)
+		ctx, cancel = context.WithTimeout(ctx, audienceTimeout)
 		defer cancel()
 	}
-	p.Audience.Audience, err = perms.Who(ctx, v.user, p.Action, p.target(), v.page())
-	if p.Audience.Skipped = err != nil && ctx.Err() != nil; p.Audience.Skipped {
+	p.Audience, err = perms.Who(ctx, v.user, p.Action, p.target(), v.page())
+	if p.AudienceSkipped = err != nil && ctx.Err() != nil; p.AudienceSkipped {
 		return nil
-	} else if err != nil {
-		return err
 	}
-	p.Audience.People, err = v.peopleInOrder(p.Audience.Items)
-	return err
+	return cmp.Or(err, v.lookUp(p.Audience.Items...))
 }
 
 func (p *rowPage) explain(v *visit) (err error) {
-	typed := strings.TrimSpace(v.Param("as"))
-	if typed == "" {
-		return nil
-	}
-	if p.Explained, err = v.findPerson(typed); err != nil {
+	if p.Explained, err = v.viewedAs(); p.Explained == nil {
 		return err
 	}
-	other, err := v.load(p.Explained)
-	if err != nil {
-		return err
-	}
-	explanation, err := perms.Explain(v.ctx, other, p.Action, p.target())
+	explanation, err := perms.Explain(v.ctx, p.Explained, p.Action, p.target())
 	if err == nil {
 		p.Explanation = &explanation
 	}
@@ -176,7 +154,7 @@ func (p rowPage) ModeBoxes() []modeClass {
 func (p rowPage) HasStatus(bit rowperm.Status) bool { return p.Row.Status&bit != 0 }
 
 // GroupIsNamed reports whether the row's group is one of those on offer.
-func (p rowPage) GroupIsNamed() bool {
-	_, named := p.Names.Groups[p.Names.Groups.Format(p.Row.Group)]
+func (p rowPage) GroupIsNamed(names rowperm.GroupNames) bool {
+	_, named := names[names.Format(p.Row.Group)]
 	return named
 }

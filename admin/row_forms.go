@@ -10,17 +10,17 @@ import (
 )
 
 // onRow makes a form that changes the row in the address.
-func onRow(change func(v *visit, on perms.Target, before row) error) func(*visit) error {
+func onRow(change func(*visit, perms.Target) error) func(*visit) error {
 	return func(v *visit) error {
 		table, err := v.core().Policy().Table(v.Param("table"))
 		if err != nil {
 			return err
 		}
-		before, err := v.findRow(table, nil)
+		found, err := v.findRow(table, nil)
 		if err != nil {
 			return err
 		}
-		if err := change(v, perms.Row(table.Name, before.ID), before); err != nil {
+		if err := change(v, perms.Row(table.Name, found.ID)); err != nil {
 			return err
 		}
 		if _, err := v.findRow(table, nil); errors.Is(err, rowperm.ErrNotFound) {
@@ -32,7 +32,7 @@ func onRow(change func(v *visit, on perms.Target, before row) error) func(*visit
 }
 
 // chmod refuses a form that showed another mode: its ticks would undo somebody else's change.
-func chmod(v *visit, on perms.Target, _ row) error {
+func chmod(v *visit, on perms.Target) error {
 	var mode rowperm.Mode
 	for _, text := range v.r.PostForm["bit"] {
 		bit, err := strconv.ParseUint(text, 10, 9)
@@ -53,7 +53,7 @@ func chmod(v *visit, on perms.Target, _ row) error {
 	})
 }
 
-func chown(v *visit, on perms.Target, _ row) error {
+func chown(v *visit, on perms.Target) error {
 	owner, err := v.findPerson(v.typed("owner"))
 	if err != nil {
 		return err
@@ -61,7 +61,7 @@ func chown(v *visit, on perms.Target, _ row) error {
 	return perms.Chown(v.ctx, v.user, on.Table, on.ID, owner.ID)
 }
 
-func chgrp(v *visit, on perms.Target, _ row) error {
+func chgrp(v *visit, on perms.Target) error {
 	group, err := v.parseGroup(v.field("group"))
 	if err != nil {
 		return err
@@ -69,13 +69,17 @@ func chgrp(v *visit, on perms.Target, _ row) error {
 	return perms.Chgrp(v.ctx, v.user, on.Table, on.ID, group)
 }
 
-func transition(v *visit, on perms.Target, _ row) error {
+func transition(v *visit, on perms.Target) error {
 	return perms.Transition(v.ctx, v.user, v.field("action"), on.Table, on.ID)
 }
 
 // setStatus keeps the bits that have no name, since the form has no boxes for them.
-func setStatus(v *visit, on perms.Target, before row) error {
-	names, err := v.core().Store().Statuses(v.ctx)
+func setStatus(v *visit, on perms.Target) error {
+	names, err := v.StatusNames()
+	if err != nil {
+		return err
+	}
+	before, err := perms.Stat(v.ctx, v.user, on.Table, on.ID)
 	if err != nil {
 		return err
 	}
@@ -92,7 +96,3 @@ func setStatus(v *visit, on perms.Target, before row) error {
 	}
 	return perms.SetStatus(v.ctx, v.user, on.Table, on.ID, status)
 }
-
-func share(v *visit, on perms.Target, _ row) error { return v.addGrant(on) }
-
-func unshare(v *visit, on perms.Target, _ row) error { return v.revokeGrant(on) }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
@@ -24,13 +25,13 @@ var (
 
 // row is a row of a protected table, with its values as text.
 type row struct {
-	perms.RowInfo
+	core.RowInfo
 	Values []sql.NullString
 	// Actions are what the last of the readers may do to it.
 	Actions []string
 }
 
-// rowQuery selects the rows that all of its readers may read. No guarded statement can speak for two users, so it joins their conditions.
+// rowQuery selects the rows that all of its readers may read. A guarded statement is for one user, so this joins their conditions itself.
 type rowQuery struct {
 	table   *catalog.Table
 	columns []string
@@ -42,8 +43,8 @@ type rowQuery struct {
 	limit                int
 }
 
-// browsable reports whether the visitor may see a table's rows here. Those of a
-// table without organisations are everybody's, so one organisation's administrator is not shown them.
+// browsable reports whether the visitor may see a table's rows here. A table without
+// organisations holds the rows of all of them, so one organisation's administrator is not shown it.
 func (v *visit) browsable(table *catalog.Table) bool { return table.Tenant() || !v.confined() }
 
 // shownColumns lists the table's own columns as they are now, without those that are not for display.
@@ -88,15 +89,9 @@ func (v *visit) readRows(q rowQuery) ([]row, error) {
 }
 
 func (q rowQuery) selectList(d *dialect.Dialect) (selected, actions []string, args []any, err error) {
-	column := func(name string) string { return "t." + d.Quote(name) }
-	text := func(name string) string { return dialect.Fill(d.TextOf, column(name)) }
-	org := "''"
-	if q.table.Tenant() {
-		org = text(q.table.Org.Name)
-	}
-	selected = []string{text(q.table.Key.Name), org, text(q.table.Owner.Name), column(q.table.Group), column(q.table.Mode), column(q.table.Status)}
+	selected = core.AccessColumns(d, q.table)
 	for _, name := range q.columns {
-		selected, args = append(selected, "SUBSTR("+text(name)+", 1, ?)"), append(args, q.width+1)
+		selected, args = append(selected, "SUBSTR("+core.ColumnText(d, name)+", 1, ?)"), append(args, q.width+1)
 	}
 	for _, action := range actionNames(q.table, false) {
 		if _, declared := q.table.Actions[action]; !declared {
@@ -114,7 +109,7 @@ func (q rowQuery) selectList(d *dialect.Dialect) (selected, actions []string, ar
 	return selected, actions, args, nil
 }
 
-// tail is all that follows WHERE. Across organisations a key may repeat, so there the organisation breaks ties.
+// tail returns the SQL that follows WHERE. Across organisations a key may repeat, so there the organisation breaks ties.
 func (q rowQuery) tail(d *dialect.Dialect, acrossOrgs bool) (text string, args []any, err error) {
 	key, kind := "t."+d.Quote(q.table.Key.Name), q.table.Key.Kind
 	where, order := []string{key + " IS NOT NULL"}, key
@@ -133,7 +128,7 @@ func (q rowQuery) tail(d *dialect.Dialect, acrossOrgs bool) (text string, args [
 		match, bound := store.Match(d, q.table.Key, canonical)
 		where, args = append(where, match), append(args, bound...)
 	}
-	org := dialect.Fill(d.ExactOf, "COALESCE("+dialect.Fill(d.TextOf, "t."+d.Quote(q.table.Org.Name))+", '')")
+	org := dialect.Fill(d.ExactOf, "COALESCE("+core.ColumnText(d, q.table.Org.Name)+", '')")
 	if acrossOrgs {
 		order += ", " + org
 	}
@@ -152,23 +147,10 @@ func (q rowQuery) tail(d *dialect.Dialect, acrossOrgs bool) (text string, args [
 }
 
 func (q rowQuery) scan(scan store.Scan, actions []string) (row, error) {
-	r := row{Values: make([]sql.NullString, len(q.columns))}
-	var org, owner sql.NullString
-	var group, mode, status sql.NullInt64
-	allowed := make([]int64, len(actions))
-	dest := []any{&r.ID, &org, &owner, &group, &mode, &status}
-	for i := range r.Values {
-		dest = append(dest, &r.Values[i])
-	}
-	for i := range allowed {
-		dest = append(dest, &allowed[i])
-	}
-	if err := scan(dest...); err != nil {
-		return r, err
-	}
-	r.Org, r.Owner = org.String, owner.String
-	r.Group, r.Mode, r.Status = rowperm.Group(group.Int64), rowperm.Mode(mode.Int64&0o777), rowperm.Status(status.Int64)
-	for i, value := range r.Values {
+	values, allowed := make([]sql.NullString, len(q.columns)), make([]int64, len(actions))
+	info, err := core.ScanRowInfo(scan, append(core.Pointers(values), core.Pointers(allowed)...)...)
+	r := row{RowInfo: info, Values: values}
+	for i, value := range values {
 		r.Values[i].String = shorten(value.String, q.width)
 	}
 	for i, action := range actions {
@@ -176,7 +158,7 @@ func (q rowQuery) scan(scan store.Scan, actions []string) (row, error) {
 			r.Actions = append(r.Actions, action)
 		}
 	}
-	return r, nil
+	return r, err
 }
 
 func shorten(text string, width int) string {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
@@ -18,59 +17,25 @@ const (
 )
 
 func (v *visit) tables() []*catalog.Table {
-	byName := v.core().Policy().Shared.Tables
-	var tables []*catalog.Table
-	for _, name := range slices.Sorted(maps.Keys(byName)) {
-		tables = append(tables, byName[name])
-	}
-	return tables
+	return slices.SortedFunc(maps.Values(v.core().Policy().Shared.Tables), func(a, b *catalog.Table) int { return strings.Compare(a.Name, b.Name) })
 }
 
-func showTables(v *visit) error {
-	known, err := v.names(nil)
-	if err != nil {
-		return err
-	}
-	return v.render("Tables", struct {
-		Tables []*catalog.Table
-		Names  names
-	}{v.tables(), known})
-}
-
-// names spells the IDs in access columns.
-type names struct {
-	People   map[string]person
-	Groups   rowperm.GroupNames
-	Statuses rowperm.StatusNames
-}
-
-func (v *visit) names(userIDs []string) (n names, err error) {
-	if n.People, err = v.people(userIDs); err != nil {
-		return n, err
-	}
-	if n.Groups, err = perms.Groups(v.ctx, v.user); err != nil {
-		return n, err
-	}
-	n.Statuses, err = v.core().Store().Statuses(v.ctx)
-	return n, err
-}
+func showTables(v *visit) error { return v.render("Tables", v.tables()) }
 
 type tablePage struct {
 	Table     *catalog.Table
 	Browsable bool
 	// AcrossOrgs is set for a tenant table seen from outside any organisation.
 	AcrossOrgs bool
-	// As is whose view this is, if not only the visitor's.
-	As *person
+	// As is the other user whose view this is, or nil.
+	As *perms.User
 	// Mistake says why the filter found nothing.
 	Mistake string
 	Columns []string
 	Rows    []row
 	Links   []string
 	Next    string
-	Names   names
 	Grants  grantList
-	People  []person
 }
 
 func showTable(v *visit) error {
@@ -87,17 +52,10 @@ func showTable(v *visit) error {
 	if p.Links, err = v.rowLinks(table, p.Rows); err != nil {
 		return err
 	}
-	var owners []string
-	for _, r := range p.Rows {
-		owners = append(owners, r.Owner)
-	}
-	if p.Names, err = v.names(owners); err != nil {
+	if err := lookUp(v, p.Rows, func(r row) string { return r.Owner }); err != nil {
 		return err
 	}
-	if p.Grants, err = v.grants(table, perms.EveryRow(table.Name), p.Names.Groups, true); err != nil {
-		return err
-	}
-	if p.People, err = v.suggestedPeople(); err != nil {
+	if p.Grants, err = v.grants(table, perms.EveryRow(table.Name), true); err != nil {
 		return err
 	}
 	return v.render(table.Name, p)
@@ -108,16 +66,10 @@ func (p *tablePage) readRows(v *visit) (err error) {
 		table: p.Table, readers: []*perms.User{v.user}, width: listWidth, limit: pageSize + 1,
 		key: strings.TrimSpace(v.Param("key")), after: v.Param("after"), afterOrg: v.Param("in"),
 	}
-	if typed := strings.TrimSpace(v.Param("as")); typed != "" {
-		as, err := v.findPerson(typed)
-		if err != nil {
-			return err
-		}
-		other, err := v.load(as)
-		if err != nil {
-			return err
-		}
-		p.As, q.readers = &as, append(q.readers, other)
+	if p.As, err = v.viewedAs(); err != nil {
+		return err
+	} else if p.As != nil {
+		q.readers = append(q.readers, p.As)
 	}
 	if q.columns, err = v.shownColumns(p.Table); err != nil {
 		return err
@@ -153,10 +105,4 @@ func (v *visit) rowLinks(table *catalog.Table, rows []row) ([]string, error) {
 		links[i] = v.Link("row", pairs...)
 	}
 	return links, nil
-}
-
-// suggestedPeople fills the list that a field for a username offers.
-func (v *visit) suggestedPeople() ([]person, error) {
-	people, err := v.listPeople("", perms.Page{Limit: pageSize})
-	return people.Items, err
 }

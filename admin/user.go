@@ -36,14 +36,15 @@ func showUser(v *visit) (err error) {
 	if p.Person, err = v.visiblePerson(v.Param("id")); err != nil {
 		return err
 	}
-	user, err := v.load(p.Person)
+	users, err := v.load(p.Person.ID)
+	if err != nil {
+		return err
+	}
+	access, err := users[0].Access()
 	if err != nil {
 		return err
 	}
 	if p.Rights, err = v.rights(perms.ToUser(p.Person.ID)); err != nil {
-		return err
-	}
-	if p.Rights.Banned, err = user.Banned(); err != nil {
 		return err
 	}
 	if p.Ban, err = v.banOf(p.Person.ID); err != nil {
@@ -53,19 +54,12 @@ func showUser(v *visit) (err error) {
 	if err != nil {
 		return err
 	}
-	p.Root = user.IsRoot()
-	p.sortGroups(groups, user.Groups())
-	if p.Tables, err = v.tableRights(user); err != nil {
-		return err
-	}
+	p.Root, p.Rights.Banned, p.Tables = access.User.IsRoot(), access.Banned(), v.tableRights(access)
+	p.sortGroups(groups, access.User.Groups())
 	return v.render(p.Person.Name(), p)
 }
 
-func (v *visit) tableRights(user *perms.User) ([]tableRights, error) {
-	access, err := (*core.User)(user).Access()
-	if err != nil {
-		return nil, err
-	}
+func (v *visit) tableRights(access core.Access) []tableRights {
 	var all []tableRights
 	for _, table := range v.tables() {
 		if table.Public {
@@ -78,7 +72,7 @@ func (v *visit) tableRights(user *perms.User) ([]tableRights, error) {
 		})
 		all = append(all, tableRights{table.Name, actions, v.browsable(table)})
 	}
-	return all, nil
+	return all
 }
 
 func (p *userPage) sortGroups(groups []group, own []rowperm.Group) {

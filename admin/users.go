@@ -1,68 +1,46 @@
 package admin
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
-	"github.com/rowperm/rowperm/rbac"
 )
 
-type usersPage struct {
-	Users   []userLine
-	Next    string
-	Offered []rbac.Item
-}
-
 type userLine struct {
-	Person        person
+	ID            string
 	Items, Groups []string
 	Banned        bool
 }
 
 func showUsers(v *visit) error {
-	people, err := v.listPeople(strings.TrimSpace(v.Param("q")), v.page())
+	search := strings.TrimSpace(v.Param("q"))
+	ids, err := v.readPeople(store.PeopleFilter{Org: v.Org(), Search: search, After: v.Param("after"), Limit: pageSize + 1})
 	if err != nil {
 		return err
 	}
-	p := usersPage{Next: people.Next}
-	if p.Users, err = v.userLines(people.Items); err != nil {
+	page := core.CutPage(ids, pageSize, core.ShowID)
+	lines, err := v.userLines(page.Items)
+	if err != nil {
 		return err
 	}
-	if p.Offered, err = v.offered(rbac.KindRole); err != nil {
-		return err
-	}
-	return v.render("Users", p)
+	return v.render("Users", perms.Paged[userLine]{Items: lines, Next: page.Next})
 }
 
-func (v *visit) userLines(people []person) ([]userLine, error) {
-	if len(people) == 0 {
-		return nil, nil
-	}
-	ids, subjects := make([]string, len(people)), make([]perms.Subject, len(people))
-	for i, p := range people {
-		ids[i], subjects[i] = p.ID, perms.ToUser(p.ID)
-	}
-	users, err := core.Load(v.ctx, v.core().Engine(), ids, core.Request{Org: v.Org()})
+func (v *visit) userLines(ids []string) ([]userLine, error) {
+	users, err := v.load(ids...)
 	if err != nil {
 		return nil, err
 	}
-	groups, err := perms.Groups(v.ctx, v.user)
+	groups, err := v.GroupNames()
 	if err != nil {
 		return nil, err
 	}
-	assignments, err := v.assignments(subjects...)
-	if err != nil {
-		return nil, err
-	}
-	items := map[string][]string{}
-	for _, a := range assignments {
-		items[a.To.Name] = append(items[a.To.Name], a.Item)
-	}
-
-	lines := make([]userLine, len(people))
-	for i, p := range people {
-		lines[i] = userLine{Person: p, Items: items[p.ID]}
+	lines, subjects := make([]userLine, len(ids)), make([]perms.Subject, len(ids))
+	for i, id := range ids {
+		lines[i].ID, subjects[i] = id, perms.ToUser(id)
 		for _, group := range users[i].Groups() {
 			lines[i].Groups = append(lines[i].Groups, groups.Format(group))
 		}
@@ -70,7 +48,13 @@ func (v *visit) userLines(people []person) ([]userLine, error) {
 			return nil, err
 		}
 	}
-	return lines, nil
+	assignments, err := v.assignments(subjects...)
+	for _, a := range assignments {
+		if i := slices.Index(ids, a.To.Name); i >= 0 {
+			lines[i].Items = append(lines[i].Items, a.Item)
+		}
+	}
+	return lines, err
 }
 
 // bringIn is the one form that can name a user from outside the organisation.

@@ -19,7 +19,7 @@ import (
 // pageSize is the length of every list that has a next page.
 const pageSize = 50
 
-// visit is one request. Templates see its exported methods.
+// visit is one request. Templates call its exported methods, and an error from one fails the page.
 type visit struct {
 	*handler
 	w     http.ResponseWriter
@@ -31,6 +31,10 @@ type visit struct {
 	// arrived is the user as the application loaded them; user is the same person in the organisation shown.
 	arrived, user *perms.User
 	access        core.Access
+	// The names that the page shows are read once, when they are first needed.
+	people      map[string]person
+	groupNames  rowperm.GroupNames
+	statusNames rowperm.StatusNames
 	// refused is why the form that was sent changed nothing.
 	refused error
 	// next, if a form sets it, is where to go afterwards.
@@ -88,7 +92,7 @@ func (v *visit) submit(page page) error {
 
 var errNotText = fault.Invalid("text must be valid UTF-8 without NUL")
 
-// isText keeps out what PostgreSQL would answer with a database error.
+// isText reports whether all values are valid UTF-8 without NUL. PostgreSQL would answer others with a database error.
 func isText(values url.Values) bool {
 	for _, texts := range values {
 		for _, text := range texts {
@@ -111,7 +115,7 @@ func (v *visit) core() *core.User { return v.access.User }
 
 func (v *visit) field(name string) string { return v.r.PostForm.Get(name) }
 
-// typed is a field that a person types, where stray spaces are a slip.
+// typed returns a field that a person types, without the spaces around it.
 func (v *visit) typed(name string) string { return strings.TrimSpace(v.field(name)) }
 
 // until reads a form's optional expiry.
@@ -127,6 +131,22 @@ func (v *visit) until() (time.Time, error) {
 }
 
 func (v *visit) page() perms.Page { return perms.Page{After: v.Param("after"), Limit: pageSize} }
+
+// GroupNames returns the names of the groups in the organisation shown.
+func (v *visit) GroupNames() (_ rowperm.GroupNames, err error) {
+	if v.groupNames == nil {
+		v.groupNames, err = perms.Groups(v.ctx, v.user)
+	}
+	return v.groupNames, err
+}
+
+// StatusNames returns the names of the status bits.
+func (v *visit) StatusNames() (_ rowperm.StatusNames, err error) {
+	if v.statusNames == nil {
+		v.statusNames, err = perms.Statuses(v.ctx, v.user)
+	}
+	return v.statusNames, err
+}
 
 // Param returns a parameter of the page's address.
 func (v *visit) Param(name string) string { return v.query.Get(name) }

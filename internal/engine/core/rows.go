@@ -11,9 +11,6 @@ import (
 	"github.com/rowperm/rowperm/internal/store"
 )
 
-// RowAlias is what rowperm's own statements call the protected table.
-const RowAlias = "t"
-
 type templateKey struct{ purpose, shapes string }
 
 // Statement returns SQL and arguments. Write is called, with a scope for each
