@@ -11,7 +11,6 @@ import (
 
 	"github.com/rowperm/rowperm/audit"
 	"github.com/rowperm/rowperm/internal/cli/connect"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/sqldb"
 )
@@ -122,17 +121,12 @@ func (a *app) superuser(options ...perms.UserOption) (*perms.User, error) {
 	return engine.Superuser(a.ctx, operatorName(), options...)
 }
 
-// userID resolves a name on the actor's own handle, which may be a transaction.
-func (a *app) userID(actor *perms.User, name string) (string, error) {
-	return (*core.User)(actor).Engine().FindUser(a.ctx, name)
-}
-
 // reading makes a command that runs as the actor and changes nothing.
-func (a *app) reading(usage, short, example string, run func(actor *perms.User, args []string) error) *cobra.Command {
-	return a.command(usage, short, example, func(args []string) error {
+func (a *app) reading(usage, short, example string, run func(actor *perms.User, args []string) (output, error)) *cobra.Command {
+	return a.command(usage, short, example, func(args []string) (output, error) {
 		actor, err := a.actor()
 		if err != nil {
-			return err
+			return output{}, err
 		}
 		return run(actor, args)
 	})
@@ -140,30 +134,26 @@ func (a *app) reading(usage, short, example string, run func(actor *perms.User, 
 
 // changing makes a command whose work is one transaction, which --dry-run rolls back. Work says what it did.
 func (a *app) changing(usage, short, example string, work func(actor *perms.User, args []string) (string, error)) *cobra.Command {
-	return a.withDryRun(a.reading(usage, short, example, func(actor *perms.User, args []string) error {
-		var done string
-		err := a.batch(actor, func(actor *perms.User) (err error) {
-			done, err = work(actor, args)
-			return err
+	return a.withDryRun(a.reading(usage, short, example, func(actor *perms.User, args []string) (output, error) {
+		return a.batch(actor, func(actor *perms.User) (output, error) {
+			done, err := work(actor, args)
+			return a.change(map[string]any{"done": done, "dry_run": a.dryRun}, inert(done)), err
 		})
-		if err != nil {
-			return err
-		}
-		return a.printDone(done)
 	}))
 }
 
-func (a *app) batch(actor *perms.User, work func(actor *perms.User) error) error {
-	err := perms.Batch(a.ctx, actor, func(actor *perms.User) error {
-		if err := work(actor); err != nil || !a.dryRun {
+// batch runs work in one transaction, which --dry-run rolls back.
+func (a *app) batch(actor *perms.User, work func(actor *perms.User) (output, error)) (result output, err error) {
+	err = perms.Batch(a.ctx, actor, func(actor *perms.User) (err error) {
+		if result, err = work(actor); err != nil || !a.dryRun {
 			return err
 		}
 		return errDryRun
 	})
 	if errors.Is(err, errDryRun) {
-		return nil
+		return result, nil
 	}
-	return err
+	return result, err
 }
 
 func (a *app) withDryRun(command *cobra.Command) *cobra.Command {

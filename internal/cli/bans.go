@@ -11,35 +11,24 @@ func (a *app) banCommand() *cobra.Command {
 	until := moment{direction: 1}
 	var reason string
 	add := a.changing("add USER", "Suspend a user's ban-sensitive permissions and actions", `rowperm ban add bo --until 7d --reason spam`,
-		func(actor *perms.User, args []string) (string, error) {
-			id, err := a.userID(actor, args[0])
-			if err != nil {
-				return "", err
-			}
+		resolving(a.userID, func(actor *perms.User, id string, args []string) (string, error) {
 			return "banned " + args[0] + " until " + choose(until.IsZero(), "lifted", until.String()), rbac.Ban(a.ctx, actor, id, until.Time, reason)
-		})
+		}))
 	add.Flags().Var(&until, "until", "when it lapses: 12h, 30d, 2030-01-31")
 	add.Flags().StringVar(&reason, "reason", "", "a `TEXT` for other operators")
 
 	return group("ban", "Manage bans", add,
-		a.changing("lift USER", "End a ban", "rowperm ban lift bo", func(actor *perms.User, args []string) (string, error) {
-			id, err := a.userID(actor, args[0])
-			if err != nil {
-				return "", err
-			}
+		a.changing("lift USER", "End a ban", "rowperm ban lift bo", resolving(a.userID, func(actor *perms.User, id string, args []string) (string, error) {
 			return "lifted the ban on " + args[0], rbac.Unban(a.ctx, actor, id)
-		}),
-		a.reading("ls", "List the bans in force", "rowperm ban ls", func(actor *perms.User, _ []string) error {
+		})),
+		a.reading("ls", "List the bans in force", "rowperm ban ls", func(actor *perms.User, _ []string) (output, error) {
 			bans, err := allPages(func(page perms.Page) (perms.Paged[rbac.BanRecord], error) { return rbac.Bans(a.ctx, actor, page) })
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			names, err := namesFor(a, actor, bans, func(ban rbac.BanRecord) perms.Subject { return perms.ToUser(ban.User) })
-			if err != nil {
-				return err
-			}
-			return printTable(a, bans, "USER ORG UNTIL REASON", func(ban rbac.BanRecord) []string {
+			return tabulate(bans, "USER ORG UNTIL REASON", func(ban rbac.BanRecord) []string {
 				return []string{names.username(ban.User), ban.Org, timeText(ban.Until), ban.Reason}
-			})
+			}), err
 		}))
 }

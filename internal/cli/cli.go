@@ -115,7 +115,7 @@ func without(command *cobra.Command, flags ...string) *cobra.Command {
 
 // command makes a command whose usage line, such as "can USER TABLE [ID...]", also
 // says how many arguments it takes and how to complete them.
-func (a *app) command(usage, short, example string, run func(args []string) error) *cobra.Command {
+func (a *app) command(usage, short, example string, run func(args []string) (output, error)) *cobra.Command {
 	words := strings.Fields(usage)[1:]
 	return &cobra.Command{
 		Use: usage, Short: short, Example: "  " + strings.ReplaceAll(example, "\n", "\n  "),
@@ -127,7 +127,13 @@ func (a *app) command(usage, short, example string, run func(args []string) erro
 			return nil
 		},
 		ValidArgsFunction: a.completeArguments(words),
-		RunE:              func(_ *cobra.Command, args []string) error { return run(args) },
+		RunE: func(_ *cobra.Command, args []string) error {
+			result, err := run(args)
+			if err != nil {
+				return err
+			}
+			return a.print(result)
+		},
 	}
 }
 

@@ -12,10 +12,10 @@ import (
 func (a *app) doctorCommand() *cobra.Command {
 	var bound []string
 	command := a.trusted("doctor", "Look for what is unsafe, slow or surprising; exit 1 on an error or a warning", "rowperm doctor --bound isAuthor",
-		func(db sqldb.DB, _ []string) error {
+		func(db sqldb.DB, _ []string) (output, error) {
 			findings, err := doctor.Run(a.ctx, db, doctor.BoundRules(bound...))
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			healthy, lines := true, []string{}
 			for _, finding := range findings {
@@ -26,7 +26,7 @@ func (a *app) doctorCommand() *cobra.Command {
 					lines = append(lines, "  this fix changes who has access, so decide before you follow it")
 				}
 			}
-			return a.answer(healthy, append([]doctor.Finding{}, findings...), choose(len(lines) == 0, "no problems found", strings.Join(lines, "\n")))
+			return answer(healthy, append([]doctor.Finding{}, findings...), choose(len(lines) == 0, "no problems found", strings.Join(lines, "\n"))), nil
 		})
 	command.Flags().StringSliceVar(&bound, "bound", nil, "the `RULES` that the application gives a Go form")
 	return command

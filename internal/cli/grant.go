@@ -31,11 +31,7 @@ rowperm grant other create notes`, flags, perms.Grant)
 func (a *app) privilegeCommand(verb, short, example string, flags *privilegeFlags,
 	apply func(context.Context, *perms.User, ...perms.Privilege) error,
 ) *cobra.Command {
-	command := a.changing(verb+" SUBJECT ACTION TABLE [ID...]", short, example, func(actor *perms.User, args []string) (string, error) {
-		to, err := a.subject(actor, args[0])
-		if err != nil {
-			return "", err
-		}
+	command := a.changing(verb+" SUBJECT ACTION TABLE [ID...]", short, example, resolving(a.subject, func(actor *perms.User, to perms.Subject, args []string) (string, error) {
 		var privileges []perms.Privilege
 		for action := range strings.SplitSeq(args[1], ",") {
 			targets, err := flags.targets(actor, action, args[2], args[3:])
@@ -48,14 +44,14 @@ func (a *app) privilegeCommand(verb, short, example string, flags *privilegeFlag
 		}
 		return fmt.Sprintf("%s %s: %s on %s", verb, args[0], count(len(privileges), choose(flags.deny, "prohibition", "privilege")), args[2]),
 			apply(a.ctx, actor, privileges...)
-	})
+	}))
 	command.Long = short + ".\n\nSUBJECT is " + subjectForms + ".\nACTION may be several, joined by commas."
 	command.Flags().BoolVar(&flags.all, "all", false, "on every row of the table")
 	command.Flags().BoolVar(&flags.deny, "deny", false, "a prohibition, which beats modes and grants")
 	return command
 }
 
-// targets never takes a missing ID, as from an unset shell variable, for "every row".
+// targets returns what a privilege covers. A missing ID may come from an unset shell variable, so it never means "every row".
 func (f *privilegeFlags) targets(actor *perms.User, actionName, name string, ids []string) ([]perms.Target, error) {
 	table, err := (*core.User)(actor).Policy().Table(name)
 	if err != nil {
@@ -89,21 +85,18 @@ type aclLine struct {
 
 func (a *app) aclCommand() *cobra.Command {
 	return a.reading("acl TABLE [ID]", "List the grants on a table, and on one of its rows", "rowperm acl notes 7",
-		func(actor *perms.User, args []string) error {
+		func(actor *perms.User, args []string) (output, error) {
 			entries, err := perms.ACL(a.ctx, actor, target(args))
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			names, err := namesFor(a, actor, entries, func(e perms.ACLEntry) perms.Subject { return e.To })
-			if err != nil {
-				return err
-			}
 			lines := make([]aclLine, len(entries))
 			for i, e := range entries {
 				lines[i] = aclLine{choose(e.Deny, "deny", "allow"), names.subjectName(e.To), e.Action, e.On.Scope, e.Org, e.Until}
 			}
-			return printTable(a, lines, "EFFECT SUBJECT ACTION SCOPE ORG UNTIL", func(l aclLine) []string {
+			return tabulate(lines, "EFFECT SUBJECT ACTION SCOPE ORG UNTIL", func(l aclLine) []string {
 				return []string{l.Effect, l.Subject, l.Action, string(l.Scope), l.Org, timeText(l.Until)}
-			})
+			}), err
 		})
 }

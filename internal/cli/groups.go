@@ -29,32 +29,22 @@ func (a *app) groupCommand() *cobra.Command {
 	create.Flags().Int64Var(&bit, "mask", 0, "the group's `VALUE`, a power of two below 2^32")
 
 	return group("group", "Manage groups and their members", a.listGroups(), create,
-		a.changingGroup("rename GROUP NAME", "Rename a group", "rowperm group rename sales field-sales",
-			func(actor *perms.User, group rowperm.Group, args []string) (string, error) {
+		a.changing("rename GROUP NAME", "Rename a group", "rowperm group rename sales field-sales",
+			resolving(a.group, func(actor *perms.User, group rowperm.Group, args []string) (string, error) {
 				return "renamed " + args[0] + " to " + args[1], perms.RenameGroup(a.ctx, actor, group, args[1])
-			}),
-		a.changingGroup("delete GROUP", "Delete a group, with its grants and roles", "rowperm group delete sales",
-			func(actor *perms.User, group rowperm.Group, args []string) (string, error) {
+			})),
+		a.changing("delete GROUP", "Delete a group, with its grants and roles", "rowperm group delete sales",
+			resolving(a.group, func(actor *perms.User, group rowperm.Group, args []string) (string, error) {
 				return "deleted the group " + args[0], perms.RemoveGroup(a.ctx, actor, group)
-			}),
+			})),
 		a.changingMembers("add", "Put users in a group", perms.AddMember),
 		a.changingMembers("remove", "Take users out of a group", perms.RemoveMember),
 		a.listMembers())
 }
 
-func (a *app) changingGroup(usage, short, example string, work func(*perms.User, rowperm.Group, []string) (string, error)) *cobra.Command {
-	return a.changing(usage, short, example, func(actor *perms.User, args []string) (string, error) {
-		group, err := a.group(actor, args[0])
-		if err != nil {
-			return "", err
-		}
-		return work(actor, group, args)
-	})
-}
-
 func (a *app) changingMembers(verb, short string, change func(context.Context, *perms.User, rowperm.Group, any) error) *cobra.Command {
-	return a.changingGroup(verb+" GROUP USER...", short, "rowperm group "+verb+" sales ann bo",
-		func(actor *perms.User, group rowperm.Group, args []string) (string, error) {
+	return a.changing(verb+" GROUP USER...", short, "rowperm group "+verb+" sales ann bo",
+		resolving(a.group, func(actor *perms.User, group rowperm.Group, args []string) (string, error) {
 			for _, name := range args[1:] {
 				id, err := a.userID(actor, name)
 				if err != nil {
@@ -65,7 +55,7 @@ func (a *app) changingMembers(verb, short string, change func(context.Context, *
 				}
 			}
 			return fmt.Sprintf("%s %s: %s", verb, count(len(args)-1, "user"), args[0]), nil
-		})
+		}))
 }
 
 // named is a thing with an ID, which is text so that every JSON reader gets it exact.
@@ -92,34 +82,25 @@ func (d *directory) people(ids []string) []named {
 	return people
 }
 
-func (a *app) printPeople(actor *perms.User, read func(perms.Page) (perms.Paged[string], error)) error {
+func (a *app) listPeople(actor *perms.User, read func(perms.Page) (perms.Paged[string], error)) (output, error) {
 	ids, err := allPages(read)
 	if err != nil {
-		return err
+		return output{}, err
 	}
-	names, err := namesFor(a, actor, ids, byUser)
-	if err != nil {
-		return err
-	}
-	return printTable(a, names.people(ids), "ID NAME", named.cells)
+	names, err := a.directory(actor, ids...)
+	return tabulate(names.people(ids), "ID NAME", named.cells), err
 }
 
 func (a *app) listGroups() *cobra.Command {
-	return a.reading("ls", "List the groups", "rowperm group ls", func(actor *perms.User, _ []string) error {
+	return a.reading("ls", "List the groups", "rowperm group ls", func(actor *perms.User, _ []string) (output, error) {
 		groups, err := perms.Groups(a.ctx, actor)
-		if err != nil {
-			return err
-		}
-		return printTable(a, namedBits(groups), "ID NAME", named.cells)
+		return tabulate(namedBits(groups), "ID NAME", named.cells), err
 	})
 }
 
 func (a *app) listMembers() *cobra.Command {
-	return a.reading("members GROUP", "List a group's members", "rowperm group members sales", func(actor *perms.User, args []string) error {
-		group, err := a.group(actor, args[0])
-		if err != nil {
-			return err
-		}
-		return a.printPeople(actor, func(page perms.Page) (perms.Paged[string], error) { return perms.Members(a.ctx, actor, group, page) })
-	})
+	return a.reading("members GROUP", "List a group's members", "rowperm group members sales",
+		resolving(a.group, func(actor *perms.User, group rowperm.Group, _ []string) (output, error) {
+			return a.listPeople(actor, func(page perms.Page) (perms.Paged[string], error) { return perms.Members(a.ctx, actor, group, page) })
+		}))
 }

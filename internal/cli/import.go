@@ -19,17 +19,14 @@ func (a *app) importCommand() *cobra.Command {
 }
 
 func (a *app) importing(usage, short, example string, work func(sqldb.DB, []string, []importer.Option) (importer.Summary, error)) *cobra.Command {
-	return a.withDryRun(a.trusted(usage, short, example, func(db sqldb.DB, args []string) error {
+	return a.withDryRun(a.trusted(usage, short, example, func(db sqldb.DB, args []string) (output, error) {
 		report := a.progress()
 		options := []importer.Option{importer.WithProgress(func(p importer.Progress) { report(p.What, p.Done, p.Total) })}
 		if a.dryRun {
 			options = append(options, importer.DryRun())
 		}
 		summary, err := work(db, args, options)
-		if err != nil {
-			return err
-		}
-		return a.printChange(summary, summary.String())
+		return a.change(summary, summary.String()), err
 	}))
 }
 

@@ -14,27 +14,27 @@ func (a *app) logCommand() *cobra.Command {
 	var page perms.Page
 	since := moment{direction: -1}
 	command := a.reading("log", "Show the changes of access, newest first", "rowperm log --table notes --since 7d\nrowperm log --actor ann",
-		func(actor *perms.User, _ []string) error {
+		func(actor *perms.User, _ []string) (output, error) {
 			if filter.Since = since.Time; filter.Actor != "" && filter.Actor != "system" && !strings.Contains(filter.Actor, ":") {
 				id, err := a.userID(actor, filter.Actor)
 				if err != nil {
-					return err
+					return output{}, err
 				}
 				filter.Actor = perms.ToUser(id).String()
 			}
 			entries, err := audit.Read(a.ctx, actor, filter, page)
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			names, err := namesFor(a, actor, entries.Items, actorOf)
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			a.noteNext(entries.Next)
-			return printTable(a, entries.Items, "WHEN WHO ORG OPERATION TABLE TARGET BEFORE AFTER", func(e audit.Entry) []string {
+			return tabulate(entries.Items, "WHEN WHO ORG OPERATION TABLE TARGET BEFORE AFTER", func(e audit.Entry) []string {
 				who := choose(actorOf(e).Kind == perms.SubjectUser, names.subjectName(actorOf(e)), e.Actor)
 				return []string{timeText(e.At), who, e.Org, e.Operation, e.Table, e.Target, string(e.Before), string(e.After)}
-			})
+			}), nil
 		})
 	flags := command.Flags()
 	flags.StringVar(&filter.Actor, "actor", "", "only changes by this `USER`, or by superuser:NAME")

@@ -12,7 +12,7 @@ import (
 
 const subjectForms = "user:NAME, group:NAME, role:NAME, owner, owner_group, self or other"
 
-// directory turns names into numbers and back.
+// directory turns IDs into names.
 type directory struct {
 	groups    rowperm.GroupNames
 	statuses  rowperm.StatusNames
@@ -21,13 +21,12 @@ type directory struct {
 	groupNames map[rowperm.Group]string
 }
 
-func (a *app) directory(actor *perms.User) (*directory, error) {
-	groups, err := perms.Groups(a.ctx, actor)
-	if err != nil {
-		return nil, err
-	}
-	statuses, err := perms.Statuses(a.ctx, actor)
-	return &directory{groups: groups, statuses: statuses, groupNames: map[rowperm.Group]string{}}, err
+// directory reads the names of the groups, the statuses and these users. After an error it still works, with fewer names.
+func (a *app) directory(actor *perms.User, userIDs ...string) (*directory, error) {
+	groups, groupsErr := perms.Groups(a.ctx, actor)
+	statuses, statusesErr := perms.Statuses(a.ctx, actor)
+	usernames, usersErr := (*core.User)(actor).Usernames(a.ctx, userIDs)
+	return &directory{groups, statuses, usernames, map[rowperm.Group]string{}}, cmp.Or(groupsErr, statusesErr, usersErr)
 }
 
 // username is the ID itself for a user who has no name, or was not looked up.
@@ -42,18 +41,13 @@ func (d *directory) groupName(group rowperm.Group) string {
 
 // namesFor returns a directory that knows the subject of each item.
 func namesFor[T any](a *app, actor *perms.User, items []T, subjectOf func(T) perms.Subject) (*directory, error) {
-	d, err := a.directory(actor)
-	if err != nil {
-		return nil, err
-	}
 	var ids []string
 	for _, item := range items {
 		if subject := subjectOf(item); subject.Kind == perms.SubjectUser {
 			ids = append(ids, subject.Name)
 		}
 	}
-	d.usernames, err = (*core.User)(actor).Usernames(a.ctx, ids)
-	return d, err
+	return a.directory(actor, ids...)
 }
 
 func (d *directory) subjectName(subject perms.Subject) string {
@@ -65,6 +59,30 @@ func (d *directory) subjectName(subject perms.Subject) string {
 	default:
 		return subject.String()
 	}
+}
+
+// resolving looks up what a command's first argument names, and hands that to its work.
+func resolving[T, R any](find func(*perms.User, string) (T, error), work func(*perms.User, T, []string) (R, error)) func(*perms.User, []string) (R, error) {
+	return func(actor *perms.User, args []string) (result R, err error) {
+		found, err := find(actor, args[0])
+		if err != nil {
+			return result, err
+		}
+		return work(actor, found, args)
+	}
+}
+
+// userID resolves a name on the actor's own handle, which may be a transaction.
+func (a *app) userID(actor *perms.User, name string) (string, error) {
+	return (*core.User)(actor).Engine().FindUser(a.ctx, name)
+}
+
+func (a *app) status(actor *perms.User, text string) (rowperm.Status, error) {
+	statuses, err := perms.Statuses(a.ctx, actor)
+	if err != nil {
+		return 0, err
+	}
+	return statuses.Parse(text)
 }
 
 func (a *app) group(actor *perms.User, name string) (rowperm.Group, error) {
@@ -98,5 +116,3 @@ func (a *app) assignee(actor *perms.User, text string) (perms.Subject, error) {
 	}
 	return a.subject(actor, text)
 }
-
-func byUser(id string) perms.Subject { return perms.ToUser(id) }

@@ -17,11 +17,8 @@ func (a *app) nativeCommand() *cobra.Command {
 			func(db sqldb.DB, _ []string, options []schema.Option) (schema.Report, error) {
 				return schema.RemoveNative(a.ctx, db, options...)
 			}),
-		a.trusted("print", "Print the SQL that install runs", "rowperm native print", func(db sqldb.DB, _ []string) error {
+		a.trusted("print", "Print the SQL that install runs", "rowperm native print", func(db sqldb.DB, _ []string) (output, error) {
 			script, err := schema.NativeSQL(a.ctx, db)
-			if err != nil {
-				return err
-			}
-			return a.printDocument("sql", script)
+			return document("sql", script), err
 		}))
 }

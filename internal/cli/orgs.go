@@ -32,22 +32,19 @@ func (a *app) orgCommand() *cobra.Command {
 		a.changing("label ORG TEXT", "Change an organisation's label", `rowperm org label acme "Acme plc"`, func(actor *perms.User, args []string) (string, error) {
 			return "labelled " + args[0], rbac.UpdateOrg(a.ctx, actor, rbac.Org{Name: args[0], Label: args[1]})
 		}),
-		a.reading("ls", "List the organisations", "rowperm org ls", func(actor *perms.User, _ []string) error {
+		a.reading("ls", "List the organisations", "rowperm org ls", func(actor *perms.User, _ []string) (output, error) {
 			orgs, err := allPages(func(page perms.Page) (perms.Paged[rbac.Org], error) { return rbac.Orgs(a.ctx, actor, page) })
-			if err != nil {
-				return err
-			}
-			return printTable(a, orgs, "NAME LABEL", func(org rbac.Org) []string { return []string{org.Name, org.Label} })
+			return tabulate(orgs, "NAME LABEL", func(org rbac.Org) []string { return []string{org.Name, org.Label} }), err
 		}),
 		without(a.command("members ORG", "List the users who have a role or a group in an organisation", "rowperm org members acme",
-			func(args []string) error {
+			func(args []string) (output, error) {
 				if a.org = args[0]; a.org == "" {
-					return errors.New("the organisation's name is empty")
+					return output{}, errors.New("the organisation's name is empty")
 				}
 				actor, err := a.actor()
 				if err != nil {
-					return err
+					return output{}, err
 				}
-				return a.printPeople(actor, func(page perms.Page) (perms.Paged[string], error) { return rbac.OrgUsers(a.ctx, actor, page) })
+				return a.listPeople(actor, func(page perms.Page) (perms.Paged[string], error) { return rbac.OrgUsers(a.ctx, actor, page) })
 			}), "org"))
 }

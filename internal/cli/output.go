@@ -43,56 +43,56 @@ func inertLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// print writes value with --json, and otherwise the text.
-func (a *app) print(value any, text string) error {
-	if a.json {
-		encoder := json.NewEncoder(a.Out)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(value)
-	}
-	if text == "" {
-		return nil
-	}
-	_, err := fmt.Fprintln(a.Out, inertLines(strings.TrimRight(text, "\n")))
-	return err
+// output is what a command has to say. It is printed only if the command succeeds.
+type output struct {
+	// value, unless it is nil, is printed in place of the text with --json.
+	value any
+	text  string
+	// exact is set if the text is meant for a file, and so must not be escaped.
+	exact bool
+	// no makes the exit code 1.
+	no bool
 }
 
-// answer prints a yes or a no, which becomes the exit code.
-func (a *app) answer(yes bool, value any, text string) error {
-	if err := a.print(value, text); err != nil || yes {
-		return err
-	}
-	return errNo
+func show(value any, text string) output { return output{value: value, text: text} }
+
+func answer(yes bool, value any, text string) output {
+	return output{value: value, text: text, no: !yes}
 }
 
-func (a *app) printDone(done string) error {
-	return a.printChange(struct {
-		Done   string `json:"done"`
-		DryRun bool   `json:"dry_run"`
-	}{done, a.dryRun}, inert(done))
+func document(field, text string) output {
+	return output{value: map[string]string{field: text}, text: text, exact: true}
 }
 
-func (a *app) printChange(value any, text string) error {
-	if a.dryRun {
-		text += "\n" + dryRunNote
-	}
-	return a.print(value, text)
+// change is the output of a command that takes --dry-run.
+func (a *app) change(value any, text string) output {
+	return show(value, text+choose(a.dryRun, "\n"+dryRunNote, ""))
 }
 
-// printTable writes the items with --json, and otherwise aligned cells under a header.
-func printTable[T any](a *app, items []T, header string, cells func(T) []string) error {
-	if items == nil {
-		items = []T{}
-	}
-	return a.print(items, tableOf(items, header, cells))
-}
-
-func tableOf[T any](items []T, header string, cells func(T) []string) string {
+// tabulate shows the items as aligned cells under a header.
+func tabulate[T any](items []T, header string, cells func(T) []string) output {
 	rows := make([][]string, len(items))
 	for i, item := range items {
 		rows[i] = cells(item)
 	}
-	return table(strings.Fields(header), rows)
+	return show(append([]T{}, items...), table(strings.Fields(header), rows))
+}
+
+func (a *app) print(o output) (err error) {
+	switch {
+	case a.json && o.value != nil:
+		encoder := json.NewEncoder(a.Out)
+		encoder.SetIndent("", "  ")
+		err = encoder.Encode(o.value)
+	case o.exact:
+		_, err = fmt.Fprint(a.Out, o.text)
+	case o.text != "":
+		_, err = fmt.Fprintln(a.Out, inertLines(strings.TrimRight(o.text, "\n")))
+	}
+	if err == nil && o.no {
+		return errNo
+	}
+	return err
 }
 
 // table aligns rows. An empty cell is a dash, so that scripts can split on spaces.
@@ -168,12 +168,3 @@ func flagList(flags map[string]bool) string {
 }
 
 func count(n int, noun string) string { return strconv.Itoa(n) + " " + noun + choose(n == 1, "", "s") }
-
-// printDocument writes text that is meant for a file, exactly as it is.
-func (a *app) printDocument(field, text string) error {
-	if a.json {
-		return a.print(map[string]string{field: text}, "")
-	}
-	_, err := fmt.Fprint(a.Out, text)
-	return err
-}

@@ -50,13 +50,9 @@ func (a *app) linking(verb, short string, change func(context.Context, *perms.Us
 }
 
 func (a *app) assigning(verb, short, example string, change func(context.Context, *perms.User, perms.Subject, ...string) error) *cobra.Command {
-	return a.changing(verb+" USER ITEM...", short, example, func(actor *perms.User, args []string) (string, error) {
-		subject, err := a.assignee(actor, args[0])
-		if err != nil {
-			return "", err
-		}
+	return a.changing(verb+" USER ITEM...", short, example, resolving(a.assignee, func(actor *perms.User, subject perms.Subject, args []string) (string, error) {
 		return verb + " " + args[0] + ": " + strings.Join(args[1:], ", "), change(a.ctx, actor, subject, args[1:]...)
-	})
+	}))
 }
 
 // bindItem makes flags that write an item's fields, and start from their present values.

@@ -18,14 +18,11 @@ func itemFlags(item rbac.Item) string {
 
 func (a *app) listItems() *cobra.Command {
 	var filter rbac.Filter
-	command := a.reading("ls", "List roles and permissions", "rowperm role ls --kind role --search edit", func(actor *perms.User, _ []string) error {
+	command := a.reading("ls", "List roles and permissions", "rowperm role ls --kind role --search edit", func(actor *perms.User, _ []string) (output, error) {
 		items, err := allPages(func(page perms.Page) (perms.Paged[rbac.Item], error) { return rbac.Items(a.ctx, actor, filter, page) })
-		if err != nil {
-			return err
-		}
-		return printTable(a, items, "NAME KIND ORG CATEGORY RULE FLAGS LABEL", func(item rbac.Item) []string {
+		return tabulate(items, "NAME KIND ORG CATEGORY RULE FLAGS LABEL", func(item rbac.Item) []string {
 			return []string{item.Name, string(item.Kind), item.Org, item.Category, item.Rule, itemFlags(item), item.Label}
-		})
+		}), err
 	})
 	command.Flags().StringVar((*string)(&filter.Kind), "kind", "", "only this `KIND`: role or permission")
 	command.Flags().StringVar(&filter.Category, "category", "", "only this `CATEGORY`")
@@ -36,14 +33,14 @@ func (a *app) listItems() *cobra.Command {
 
 func (a *app) showItem() *cobra.Command {
 	return a.reading("show ITEM", "Show an item, what it includes and what it is granted", "rowperm role show editor",
-		func(actor *perms.User, args []string) error {
+		func(actor *perms.User, args []string) (output, error) {
 			item, err := rbac.Get(a.ctx, actor, args[0])
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			graph, err := rbac.LoadGraph(a.ctx, actor)
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			includes, grants := append([]string{}, graph.Includes[item.Name]...), []string{}
 			inherited := slices.AppendSeq([]string{}, maps.Keys(graph.Inherited(item.Name)))
@@ -54,7 +51,7 @@ func (a *app) showItem() *cobra.Command {
 					grants = append(grants, choose(grant.Deny, "deny ", "")+grant.Action+" "+grant.On.String())
 				}
 			}
-			return a.print(struct {
+			return show(struct {
 				rbac.Item
 				Includes  []string `json:"includes"`
 				Inherited []string `json:"inherited"`
@@ -63,7 +60,7 @@ func (a *app) showItem() *cobra.Command {
 				{"Name:", item.Name}, {"Kind:", string(item.Kind)}, {"Org:", item.Org}, {"Label:", item.Label}, {"Description:", item.Description},
 				{"Category:", item.Category}, {"Rule:", item.Rule}, {"Flags:", itemFlags(item)}, {"Includes:", strings.Join(includes, ", ")},
 				{"Inherits:", strings.Join(inherited, ", ")}, {"Grants:", strings.Join(grants, ", ")},
-			}))
+			})), nil
 		})
 }
 
@@ -76,23 +73,20 @@ func (a *app) listHolders() *cobra.Command {
 		Until       time.Time `json:"until,omitzero"`
 	}
 	return a.reading("holders ITEM", "List who holds an item, directly or by inheritance", "rowperm role holders editor",
-		func(actor *perms.User, args []string) error {
+		func(actor *perms.User, args []string) (output, error) {
 			holders, err := allPages(func(page perms.Page) (perms.Paged[rbac.Holder], error) {
 				return rbac.Holders(a.ctx, actor, args[0], page)
 			})
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			names, err := namesFor(a, actor, holders, func(h rbac.Holder) perms.Subject { return h.Subject })
-			if err != nil {
-				return err
-			}
 			lines := make([]line, len(holders))
 			for i, h := range holders {
 				lines[i] = line{names.subjectName(h.Subject), h.Through.Item, names.subjectName(h.Through.To), h.Conditional, h.Through.Until}
 			}
-			return printTable(a, lines, "HOLDER THROUGH ASSIGNED_TO BY_RULE UNTIL", func(l line) []string {
+			return tabulate(lines, "HOLDER THROUGH ASSIGNED_TO BY_RULE UNTIL", func(l line) []string {
 				return []string{l.Holder, l.Through, l.AssignedTo, choose(l.Conditional, "yes", ""), timeText(l.Until)}
-			})
+			}), err
 		})
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -16,44 +17,31 @@ import (
 	"github.com/rowperm/rowperm/query"
 )
 
-// rowChange changes one row of a table.
-type rowChange func(table, id string) error
-
 func (a *app) rowCommands() []*cobra.Command {
+	checkMode := func(_ *perms.User, change string) (string, error) {
+		_, err := rowperm.ParseMode(change)
+		return change, err
+	}
+	findOwner := func(actor *perms.User, name string) (any, error) { return a.userID(actor, name) }
+	asGiven := func(_ *perms.User, action string) (string, error) { return action, nil }
+	transition := func(ctx context.Context, actor *perms.User, table string, id any, action string) error {
+		return perms.Transition(ctx, actor, action, table, id)
+	}
 	return []*cobra.Command{
-		a.eachRow("chmod MODE", "Change the mode of rows", "rowperm chmod 0640 notes 7 8\nrowperm chmod g+w,o-r notes --where \"c_owner = 2\" --dry-run",
-			func(actor *perms.User, mode string) (rowChange, error) {
-				_, err := rowperm.ParseMode(mode)
-				return func(table, id string) error { return perms.EditMode(a.ctx, actor, table, id, mode) }, err
-			}),
-		a.eachRow("chown USER", "Give rows to another user", "rowperm chown ann notes 7",
-			func(actor *perms.User, name string) (rowChange, error) {
-				owner, err := a.userID(actor, name)
-				return func(table, id string) error { return perms.Chown(a.ctx, actor, table, id, owner) }, err
-			}),
-		a.eachRow("chgrp GROUP", "Change the group of rows", "rowperm chgrp wheel notes 7",
-			func(actor *perms.User, name string) (rowChange, error) {
-				group, err := a.group(actor, name)
-				return func(table, id string) error { return perms.Chgrp(a.ctx, actor, table, id, group) }, err
-			}),
-		a.eachRow("transition ACTION", "Do an action that changes the status of rows", "rowperm transition activate t_event 1",
-			func(actor *perms.User, action string) (rowChange, error) {
-				return func(table, id string) error { return perms.Transition(a.ctx, actor, action, table, id) }, nil
-			}),
-		a.eachRow("chstatus STATUS", "Set the status of rows, outside any transition", "rowperm chstatus active,pending notes 7",
-			func(actor *perms.User, text string) (rowChange, error) {
-				statuses, err := perms.Statuses(a.ctx, actor)
-				if err != nil {
-					return nil, err
-				}
-				status, err := statuses.Parse(text)
-				return func(table, id string) error { return perms.SetStatus(a.ctx, actor, table, id, status) }, err
-			}),
+		eachRow(a, "chmod MODE", "Change the mode of rows",
+			"rowperm chmod 0640 notes 7 8\nrowperm chmod g+w,o-r notes --where \"c_owner = 2\" --dry-run", checkMode, perms.EditMode),
+		eachRow(a, "chown USER", "Give rows to another user", "rowperm chown ann notes 7", findOwner, perms.Chown),
+		eachRow(a, "chgrp GROUP", "Change the group of rows", "rowperm chgrp wheel notes 7", a.group, perms.Chgrp),
+		eachRow(a, "transition ACTION", "Do an action that changes the status of rows", "rowperm transition activate t_event 1", asGiven, transition),
+		eachRow(a, "chstatus STATUS", "Set the status of rows, outside any transition", "rowperm chstatus active,pending notes 7", a.status, perms.SetStatus),
 	}
 }
 
 // eachRow makes a command that changes the rows named by ID or matched by --where, all or none.
-func (a *app) eachRow(usage, short, example string, prepare func(actor *perms.User, what string) (rowChange, error)) *cobra.Command {
+// Parse reads the first argument, and change applies that to one row.
+func eachRow[T any](a *app, usage, short, example string,
+	parse func(*perms.User, string) (T, error), change func(context.Context, *perms.User, string, any, T) error,
+) *cobra.Command {
 	var where string
 	verb, _, _ := strings.Cut(usage, " ")
 	command := a.changing(usage+" TABLE [ID...]", short, example, func(actor *perms.User, args []string) (string, error) {
@@ -61,7 +49,7 @@ func (a *app) eachRow(usage, short, example string, prepare func(actor *perms.Us
 		if (len(ids) == 0) == (where == "") {
 			return "", errors.New("name the rows by ID or with --where, and not both")
 		}
-		change, err := prepare(actor, what)
+		value, err := parse(actor, what)
 		if err != nil {
 			return "", err
 		}
@@ -72,7 +60,7 @@ func (a *app) eachRow(usage, short, example string, prepare func(actor *perms.Us
 		}
 		report := a.progress()
 		for i, id := range ids {
-			if err := change(table, id); err != nil {
+			if err := change(a.ctx, actor, table, id, value); err != nil {
 				return "", err
 			}
 			report(verb, i+1, len(ids))

@@ -24,14 +24,11 @@ rowperm rule define cleared sql --sql "{row.level} <= {user.level}"`, func(actor
 	flags.StringVar(&rule.SQL, "sql", "", "a `CONDITION` with {row.COLUMN}, {user}, {user.ATTRIBUTE} and {org}")
 
 	return group("rule", "Manage rules", define,
-		a.reading("ls", "List the rules", "rowperm rule ls", func(actor *perms.User, _ []string) error {
+		a.reading("ls", "List the rules", "rowperm rule ls", func(actor *perms.User, _ []string) (output, error) {
 			rules, err := rbac.Rules(a.ctx, actor)
-			if err != nil {
-				return err
-			}
-			return printTable(a, rules, "NAME KIND COLUMN PARAM WITH", func(r rbac.Rule) []string {
+			return tabulate(rules, "NAME KIND COLUMN PARAM WITH", func(r rbac.Rule) []string {
 				return []string{r.Name, string(r.Kind), r.Column, r.Param, r.Attribute + r.Prefix + r.SQL}
-			})
+			}), err
 		}),
 		a.changing("delete RULE...", "Remove rules that no item uses", "rowperm rule delete author", func(actor *perms.User, args []string) (string, error) {
 			return "deleted " + count(len(args), "rule"), rbac.RemoveRule(a.ctx, actor, args...)

@@ -29,11 +29,11 @@ func (a *app) schemaCommands() []*cobra.Command {
 }
 
 // trusted makes a command that works on the database itself, as no user.
-func (a *app) trusted(usage, short, example string, run func(db sqldb.DB, args []string) error) *cobra.Command {
-	return without(a.command(usage, short, example, func(args []string) error {
+func (a *app) trusted(usage, short, example string, run func(db sqldb.DB, args []string) (output, error)) *cobra.Command {
+	return without(a.command(usage, short, example, func(args []string) (output, error) {
 		db, err := a.db()
 		if err != nil {
-			return err
+			return output{}, err
 		}
 		return run(db, args)
 	}), "as", "org")
@@ -41,7 +41,7 @@ func (a *app) trusted(usage, short, example string, run func(db sqldb.DB, args [
 
 // altering makes a command that changes the schema and prints the report.
 func (a *app) altering(usage, short, example string, work func(sqldb.DB, []string, []schema.Option) (schema.Report, error)) *cobra.Command {
-	return a.withDryRun(a.trusted(usage, short, example, func(db sqldb.DB, args []string) error {
+	return a.withDryRun(a.trusted(usage, short, example, func(db sqldb.DB, args []string) (output, error) {
 		var options []schema.Option
 		if a.dryRun {
 			options = append(options, schema.DryRun())
@@ -51,7 +51,7 @@ func (a *app) altering(usage, short, example string, work func(sqldb.DB, []strin
 		}
 		report, err := work(db, args, options)
 		if err != nil {
-			return err
+			return output{}, err
 		}
 		lines := []string{}
 		for _, change := range report.Changes {
@@ -60,7 +60,7 @@ func (a *app) altering(usage, short, example string, work func(sqldb.DB, []strin
 		for _, warning := range report.Warnings {
 			a.note("warning: %s", warning)
 		}
-		return a.printChange(report, choose(len(lines) == 0, "nothing to do", strings.Join(lines, "\n")))
+		return a.change(report, choose(len(lines) == 0, "nothing to do", strings.Join(lines, "\n"))), nil
 	}))
 }
 
@@ -73,12 +73,12 @@ func (a *app) migrateCommand() *cobra.Command {
 	var printOnly, validate bool
 	var dialect string
 	command := a.command("migrate", "Create or upgrade rowperm's own tables",
-		"rowperm --db sqlite:app.db migrate\nrowperm migrate --print --dialect postgres", func([]string) error {
+		"rowperm --db sqlite:app.db migrate\nrowperm migrate --print --dialect postgres", func([]string) (output, error) {
 			if dialect != "" && !printOnly {
-				return errors.New("--dialect goes with --print")
+				return output{}, errors.New("--dialect goes with --print")
 			}
 			if dialect != "" {
-				return a.printMigration(sqldb.Dialect(dialect), 0)
+				return migrationScript(sqldb.Dialect(dialect), 0)
 			}
 			open := connect.Create
 			if printOnly || validate {
@@ -86,22 +86,19 @@ func (a *app) migrateCommand() *cobra.Command {
 			}
 			db, err := a.connect(open)
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			from, to, err := schema.Version(a.ctx, db)
 			switch {
 			case err != nil:
 			case printOnly:
-				return a.printMigration(db.Dialect(), from)
+				return migrationScript(db.Dialect(), from)
 			case validate:
 				err = schema.Validate(a.ctx, db)
 			default:
 				err = schema.Migrate(a.ctx, db)
 			}
-			if err != nil {
-				return err
-			}
-			return a.print(map[string]int{"from": from, "to": to}, fmt.Sprintf("%s format %d", choose(from == to, "up to date at", "migrated to"), to))
+			return show(map[string]int{"from": from, "to": to}, fmt.Sprintf("%s format %d", choose(from == to, "up to date at", "migrated to"), to)), err
 		})
 	command.Flags().BoolVar(&printOnly, "print", false, "print the SQL that is still to be run, and run nothing")
 	command.Flags().StringVar(&dialect, "dialect", "", "with --print and no database: all the SQL for postgres, sqlite or mysql")
@@ -110,12 +107,9 @@ func (a *app) migrateCommand() *cobra.Command {
 	return without(command, "as", "org")
 }
 
-func (a *app) printMigration(dialect sqldb.Dialect, from int) error {
+func migrationScript(dialect sqldb.Dialect, from int) (output, error) {
 	script, err := schema.MigrationSQL(dialect, from)
-	if err != nil {
-		return err
-	}
-	return a.printDocument("sql", script)
+	return document("sql", script), err
 }
 
 func (a *app) usersCommand() *cobra.Command {
@@ -140,11 +134,8 @@ func (a *app) tablesCommand() *cobra.Command {
 		Kind    string   `json:"kind"`
 		Actions []string `json:"actions,omitempty"`
 	}
-	return a.trusted("tables", "List the protected and public tables", "rowperm tables", func(db sqldb.DB, _ []string) error {
+	return a.trusted("tables", "List the protected and public tables", "rowperm tables", func(db sqldb.DB, _ []string) (output, error) {
 		registry, err := schema.Read(a.ctx, db)
-		if err != nil {
-			return err
-		}
 		var lines []line
 		for _, table := range registry.Tables {
 			l := line{Name: table.Name, Kind: choose(table.Tenant, "tenant", "protected")}
@@ -156,18 +147,15 @@ func (a *app) tablesCommand() *cobra.Command {
 		for _, name := range registry.Public {
 			lines = append(lines, line{Name: name, Kind: "public"})
 		}
-		return printTable(a, lines, "TABLE KIND ACTIONS", func(l line) []string { return []string{l.Name, l.Kind, strings.Join(l.Actions, ",")} })
+		return tabulate(lines, "TABLE KIND ACTIONS", func(l line) []string { return []string{l.Name, l.Kind, strings.Join(l.Actions, ",")} }), err
 	})
 }
 
 func (a *app) statusCommand() *cobra.Command {
 	return group("status", "Manage the names of status bits",
-		a.trusted("ls", "List the statuses", "rowperm status ls", func(db sqldb.DB, _ []string) error {
+		a.trusted("ls", "List the statuses", "rowperm status ls", func(db sqldb.DB, _ []string) (output, error) {
 			registry, err := schema.Read(a.ctx, db)
-			if err != nil {
-				return err
-			}
-			return printTable(a, namedBits(registry.Statuses), "BIT NAME", named.cells)
+			return tabulate(namedBits(registry.Statuses), "BIT NAME", named.cells), err
 		}),
 		a.altering("create NAME VALUE", "Name a status bit", "rowperm status create archived 64",
 			func(db sqldb.DB, args []string, options []schema.Option) (schema.Report, error) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
@@ -41,9 +42,9 @@ func (a *app) sqlCommand() *cobra.Command {
 	var action string
 	command := a.withDryRun(a.reading("sql STATEMENT [ARG...]", "Run a statement as a user, or print its guarded form",
 		"rowperm sql --as ann \"SELECT * FROM notes WHERE title LIKE ?\" 'L%'\nrowperm sql --as ann --print \"DELETE FROM notes\"",
-		func(actor *perms.User, args []string) error {
+		func(actor *perms.User, args []string) (output, error) {
 			if a.as == "" {
-				return errors.New("sql needs --as USER")
+				return output{}, errors.New("sql needs --as USER")
 			}
 			values := make([]any, len(args)-1)
 			for i, arg := range args[1:] {
@@ -58,12 +59,9 @@ func (a *app) sqlCommand() *cobra.Command {
 			switch {
 			case printOnly:
 				text, guardedArgs, err := guard(actor).ToSql()
-				if err != nil {
-					return err
-				}
-				return a.print(statementOf(text, guardedArgs), statementOf(text, guardedArgs).String())
+				return show(statementOf(text, guardedArgs), statementOf(text, guardedArgs).String()), err
 			case a.dryRun:
-				return a.batch(actor, func(actor *perms.User) error { return a.runStatement(guard(actor), args[0]) })
+				return a.batch(actor, func(actor *perms.User) (output, error) { return a.runStatement(guard(actor), args[0]) })
 			}
 			return a.runStatement(guard(actor), args[0])
 		}))
@@ -72,62 +70,50 @@ func (a *app) sqlCommand() *cobra.Command {
 	return command
 }
 
-// plainWrite matches a statement that returns no rows. A miss costs only the count of rows affected.
+// These tell a write that returns no rows. One that they miss still runs, but its count of rows is not shown.
 var (
 	plainWrite = regexp.MustCompile(`(?i)^\s*(INSERT|UPDATE|DELETE)\b`)
 	returning  = regexp.MustCompile(`(?i)\bRETURNING\b`)
 )
 
-func (a *app) runStatement(guarded query.Statement, text string) error {
+func (a *app) runStatement(guarded query.Statement, text string) (output, error) {
 	if plainWrite.MatchString(text) && !returning.MatchString(text) {
 		affected, err := guarded.Exec(a.ctx)
-		if err != nil {
-			return err
-		}
-		return a.printChange(map[string]int64{"affected": affected}, count(int(affected), "row")+" affected")
+		return a.change(map[string]int64{"affected": affected}, count(int(affected), "row")+" affected"), err
 	}
 	rows, err := guarded.Query(a.ctx)
 	if err != nil {
-		return err
+		return output{}, err
 	}
 	defer rows.Close()
 	columns, err := rows.Columns()
 	if err != nil {
-		return fault.Database(err)
+		return output{}, fault.Database(err)
 	}
 	values, cells := [][]*string{}, [][]string{}
 	for rows.Next() {
 		row, err := scanTexts(rows.Scan, len(columns))
 		if err != nil {
-			return fault.Database(err)
+			return output{}, fault.Database(err)
 		}
 		values, cells = append(values, row), append(cells, shown(row))
 	}
-	if err := rows.Err(); err != nil {
-		return fault.Database(err)
-	}
-	return a.printChange(struct {
+	return a.change(struct {
 		Columns []string    `json:"columns"`
 		Rows    [][]*string `json:"rows"`
-	}{columns, values}, table(columns, cells)+"("+count(len(cells), "row")+")")
+	}{columns, values}, table(columns, cells)+"("+count(len(cells), "row")+")"), fault.Database(rows.Err())
 }
 
 // scanTexts reads a row as text, with nil for NULL.
 func scanTexts(scan func(...any) error, width int) ([]*string, error) {
-	cells, dest := make([]sql.NullString, width), make([]any, width)
-	for i := range cells {
-		dest[i] = &cells[i]
-	}
-	if err := scan(dest...); err != nil {
-		return nil, err
-	}
-	texts := make([]*string, width)
+	cells, texts := make([]sql.NullString, width), make([]*string, width)
+	err := scan(core.Pointers(cells)...)
 	for i, cell := range cells {
 		if cell.Valid {
 			texts[i] = &cell.String
 		}
 	}
-	return texts, nil
+	return texts, err
 }
 
 func shown(texts []*string) []string {

@@ -36,25 +36,22 @@ func (d *directory) rowLine(info perms.RowInfo, actions []string) rowLine {
 
 func (a *app) statCommand() *cobra.Command {
 	return a.reading("stat TABLE ID", "Show a row's owner, group, mode and status", "rowperm stat notes 7 --as ann",
-		func(actor *perms.User, args []string) error {
+		func(actor *perms.User, args []string) (output, error) {
 			info, err := perms.Stat(a.ctx, actor, args[0], args[1])
 			if err != nil {
-				return err
+				return output{}, err
 			}
 			actions, err := perms.Actions(a.ctx, actor, args[0], args[1])
 			if err != nil {
-				return err
+				return output{}, err
 			}
-			names, err := namesFor(a, actor, []string{info.Owner}, byUser)
-			if err != nil {
-				return err
-			}
+			names, err := a.directory(actor, info.Owner)
 			line := names.rowLine(info, actions)
-			return a.print(line, table(nil, [][]string{
+			return show(line, table(nil, [][]string{
 				{"Row:", args[0] + "/" + line.ID}, {"Mode:", line.Mode + " (" + info.Mode.Octal() + ")"},
 				{"Owner:", labelled(line.Owner, line.OwnerID)}, {"Group:", labelled(line.Group, line.GroupID)},
 				{"Status:", line.Status}, {"Org:", line.Org}, {"Allowed:", strings.Join(actions, ", ")},
-			}))
+			})), err
 		})
 }
 
@@ -74,15 +71,12 @@ type identity struct {
 }
 
 func (a *app) idCommand() *cobra.Command {
-	return a.asking("id USER", "Show a user's groups, roles and permissions", "rowperm id ann --org acme", func(user *perms.User, _ []string) error {
+	return a.asking("id USER", "Show a user's groups, roles and permissions", "rowperm id ann --org acme", func(user *perms.User, _ []string) (output, error) {
 		access, err := (*core.User)(user).Access()
 		if err != nil {
-			return err
+			return output{}, err
 		}
 		names, err := a.directory(user)
-		if err != nil {
-			return err
-		}
 		id := identity{user.ID(), user.Username(), user.Org(), user.IsRoot(), access.Banned(), []string{}, []string{}, []string{}, []string{}}
 		for _, group := range user.Groups() {
 			id.Groups = append(id.Groups, names.groupName(group))
@@ -98,10 +92,10 @@ func (a *app) idCommand() *cobra.Command {
 				id.Roles = append(id.Roles, item.Name)
 			}
 		}
-		return a.print(id, table(nil, [][]string{
+		return show(id, table(nil, [][]string{
 			{"User:", choose(user.IsGuest(), "guest", labelled(id.Username, id.ID))}, {"Org:", id.Org}, {"Groups:", strings.Join(id.Groups, ", ")},
 			{"Roles:", strings.Join(id.Roles, ", ")}, {"Permissions:", strings.Join(id.Permissions, ", ")},
 			{"By rule:", strings.Join(id.Conditional, ", ")}, {"Banned:", choose(id.Banned, "yes", "no")},
-		}))
+		})), err
 	})
 }

@@ -33,7 +33,7 @@ func commit() string {
 }
 
 func (a *app) versionCommand() *cobra.Command {
-	return a.command("version", "Print the build", "rowperm version", func([]string) error {
+	return a.command("version", "Print the build", "rowperm version", func([]string) (output, error) {
 		build := struct {
 			Version  string `json:"version"`
 			Commit   string `json:"commit,omitempty"`
@@ -41,7 +41,7 @@ func (a *app) versionCommand() *cobra.Command {
 			Platform string `json:"platform"`
 			Format   int    `json:"format"`
 		}{version(), commit(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, catalog.FormatVersion}
-		return a.print(build, fmt.Sprintf("rowperm %s%s, %s, %s, storage format %d",
-			build.Version, choose(build.Commit == "", "", " ("+build.Commit+")"), build.Go, build.Platform, build.Format))
+		return show(build, fmt.Sprintf("rowperm %s%s, %s, %s, storage format %d",
+			build.Version, choose(build.Commit == "", "", " ("+build.Commit+")"), build.Go, build.Platform, build.Format)), nil
 	})
 }
