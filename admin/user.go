@@ -7,8 +7,8 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
-	"github.com/rowperm/rowperm/internal/engine/delegation"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -65,10 +65,9 @@ func (v *visit) tableRights(access core.Access) []tableRights {
 		if table.Public {
 			continue
 		}
-		// Somebody may hand out an action exactly if they have it on the whole table, so that test serves here too.
 		actions := slices.DeleteFunc(actionNames(table, true), func(name string) bool {
 			action, _ := table.Action(name)
-			return delegation.By(access).MayGiveAction(table, action) != nil
+			return !cond.OnWholeTable(access.Viewer(action), table, action)
 		})
 		all = append(all, tableRights{table.Name, actions, v.browsable(table)})
 	}

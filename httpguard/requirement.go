@@ -14,7 +14,7 @@ type Requirement struct {
 	// test returns 200, 403 or 404.
 	test   func(*http.Request, *perms.User) (status int, err error)
 	public bool
-	// names are what the requirement takes for granted, so that start-up can check them.
+	// names are the items, tables and actions that the requirement uses, so that start-up can check that they exist.
 	names []name
 }
 

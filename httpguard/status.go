@@ -55,7 +55,7 @@ func failureStatus(err error) int {
 	return http.StatusInternalServerError
 }
 
-// kindOf leaves out an error's cause: a rule that failed for want of a row is no 404.
+// kindOf returns an error's kind without its cause. A rule that failed with sql.ErrNoRows must not become a 404.
 func kindOf(err error) error {
 	var known *rowperm.Error
 	if errors.As(err, &known) {
@@ -86,7 +86,7 @@ func (g *Guard) fail(w http.ResponseWriter, r *http.Request, err error) {
 }
 
 func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, status int) {
-	// A 404 may be cached by default, and this one is true of one user only.
+	// Caches may keep a 404 by default, but this answer holds for one user only.
 	w.Header().Set("Cache-Control", "no-store")
 	if status == http.StatusUnauthorized {
 		if g.login != nil && (r.Method == http.MethodGet || r.Method == http.MethodHead) {

@@ -27,7 +27,7 @@ type ACLEntry struct {
 // A row's ACL is for whoever may share it, and for an administrator who may read it.
 // A table's is for root or an administrator.
 func ACL(ctx context.Context, user *User, on Target) ([]ACLEntry, error) {
-	v, err := oversee(ctx, user, on)
+	v, err := viewOf(ctx, user, on)
 	if err != nil {
 		return nil, err
 	}
@@ -45,8 +45,8 @@ type view struct {
 	row *core.Row
 }
 
-// oversee returns a view of a target to somebody who may know who has access to it.
-func oversee(ctx context.Context, user *User, on Target) (view, error) {
+// viewOf returns a view of a target, if the user may be told who has access to it.
+func viewOf(ctx context.Context, user *User, on Target) (view, error) {
 	access, table, err := accessTo(user, on.Table)
 	if err != nil {
 		return view{}, err
@@ -71,26 +71,22 @@ func (v view) org() string {
 	return v.User.Org()
 }
 
-// grants reads the table-wide grants that bear on the view, and those on its row, expired ones too.
-func (v view) grants(ctx context.Context) ([]catalog.Grant, error) {
-	scope := store.VisibleIn(v.org())
-	if v.User.IsRoot() {
-		scope = store.Around(v.org())
-	}
-	return v.User.Store().Grants(ctx, scope, v.table.Name, rowKey(v.row))
-}
-
 // rowKey returns nil for no row.
 func rowKey(row *core.Row) *catalog.RowKey {
 	if row == nil {
 		return nil
 	}
-	return &catalog.RowKey{Kind: row.Table.Key.Kind, Arg: row.Key, Text: row.KeyText}
+	return &catalog.RowKey{Kind: row.Table.Key.Kind, Arg: row.Key, Text: row.ID}
 }
 
-// entries is grants as privileges, in order. It leaves out grants to items that are gone.
+// entries lists the table-wide grants that bear on the view, and those on its row, in order.
+// It keeps expired grants, and leaves out those to items that are gone.
 func (v view) entries(ctx context.Context) ([]ACLEntry, error) {
-	grants, err := v.grants(ctx)
+	scope := store.VisibleIn(v.org())
+	if v.User.IsRoot() {
+		scope = store.Around(v.org())
+	}
+	grants, err := v.User.Store().Grants(ctx, scope, v.table.Name, rowKey(v.row))
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +116,7 @@ func (v view) target(onRow bool, actionName string) Target {
 	action, _ := v.table.Action(actionName)
 	switch {
 	case onRow:
-		return Row(v.table.Name, v.row.KeyText)
+		return Row(v.table.Name, v.row.ID)
 	case action.OnTable:
 		return Table(v.table.Name)
 	}

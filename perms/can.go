@@ -95,11 +95,11 @@ func Actions(ctx context.Context, user *User, table string, id any) ([]string, e
 		return nil, err
 	}
 	names := protected.ActionNames(false)
-	decisions, err := decideEach(access, protected, names...)
+	decisions, err := access.DecideEach(protected, names)
 	if err != nil || len(decisions) == 0 {
 		return nil, err
 	}
-	rows, err := access.Inspect(ctx, id, decisions...)
+	rows, err := access.Inspect(ctx, protected, id, decisions...)
 	if err != nil {
 		return nil, err
 	}
@@ -147,15 +147,4 @@ func decide(user *User, action, table string) (core.Access, *cond.Decision, erro
 	}
 	decision, err := access.Decide(protected, action)
 	return access, decision, err
-}
-
-func decideEach(access core.Access, table *catalog.Table, actions ...string) ([]*cond.Decision, error) {
-	decisions := make([]*cond.Decision, len(actions))
-	for i, action := range actions {
-		var err error
-		if decisions[i], err = access.Decide(table, action); err != nil {
-			return nil, err
-		}
-	}
-	return decisions, nil
 }

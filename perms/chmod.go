@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/model/fault"
@@ -25,7 +24,7 @@ func Chmod(ctx context.Context, user *User, table string, id any, mode rowperm.M
 
 // EditMode is [Chmod] for a change as a person types it, such as g+w or 0640; see [rowperm.Mode.Edit].
 func EditMode(ctx context.Context, user *User, table string, id any, change string) error {
-	return changeRow(ctx, user, catalog.Chmod, table, id, func(e rowEdit) error {
+	return changeRow(ctx, user, table, id, []string{catalog.Chmod}, func(e rowEdit) error {
 		mode, err := e.row.Mode.Edit(change)
 		if err != nil {
 			return err
@@ -39,7 +38,7 @@ func EditMode(ctx context.Context, user *User, table string, id any, change stri
 // The new owner need only exist. Who may enter an organisation is for the application to
 // say, so check that first if a request chose them.
 func Chown(ctx context.Context, user *User, table string, id, owner any) error {
-	return changeRow(ctx, user, catalog.Chown, table, id, func(e rowEdit) error {
+	return changeRow(ctx, user, table, id, []string{catalog.Chown}, func(e rowEdit) error {
 		column := e.row.Table.Owner
 		ownerID, err := e.ExistingUser(ctx, owner)
 		if err != nil {
@@ -56,17 +55,26 @@ func Chown(ctx context.Context, user *User, table string, id, owner any) error {
 // Chgrp sets a row's group. Root and holders of the action chgrp may choose any
 // group of the row's organisation; the owner, one that they are in.
 func Chgrp(ctx context.Context, user *User, table string, id any, group rowperm.Group) error {
-	return changeRow(ctx, user, catalog.Chgrp, table, id, func(e rowEdit) error {
+	return changeRow(ctx, user, table, id, []string{catalog.Chgrp}, func(e rowEdit) error {
 		if err := e.mayChoose(ctx, group); err != nil {
 			return err
 		}
 		if _, err := e.ExistingGroups(ctx, group, cmp.Or(e.row.Org, e.User.Org())); err != nil {
 			return err
 		}
-		return e.set(ctx, "chgrp", "group", integer(e.row.Table.Group), int64(group), groupText(e.row.Group), groupText(group))
+		if err := e.set(ctx, "chgrp", "group", integer(e.row.Table.Group), int64(group), groupText(e.row.Group), groupText(group)); err != nil {
+			return err
+		}
+		// MySQL outside strict mode clamps a value that is too big for its column to all ones, which would be every mask group at once.
+		stored, err := e.Row(ctx, e.row.Table, e.row.Key)
+		if err == nil && stored.Group != group {
+			err = fault.New(rowperm.ErrInvalid, e.row.Table.Group, "the column is too narrow for group %d", group)
+		}
+		return err
 	})
 }
 
+// mayChoose refuses a group that the user is not in, if they may chgrp only because they own the row.
 func (e rowEdit) mayChoose(ctx context.Context, group rowperm.Group) error {
 	if e.User.IsRoot() || e.User.InGroup(group) {
 		return nil
@@ -88,7 +96,7 @@ func (e rowEdit) mayChoose(ctx context.Context, group rowperm.Group) error {
 // Transition does an action that changes a row's status, such as activate. The
 // user must be allowed that action on the row as it is now.
 func Transition(ctx context.Context, user *User, action, table string, id any) error {
-	return changeRow(ctx, user, action, table, id, func(e rowEdit) error {
+	return changeRow(ctx, user, table, id, []string{action}, func(e rowEdit) error {
 		declared := e.row.Table.Actions[action]
 		if !declared.Transition {
 			return fault.New(rowperm.ErrInvalid, action, "%s declares no change of status for this action", e.row.Table.Name)
@@ -143,29 +151,7 @@ func SetKey(ctx context.Context, user *User, table string, id, newID any) error 
 			return err
 		}
 		arg, _ := column.Kind.Arg(key)
-		return e.set(ctx, "rekey", "key", column, arg, e.row.KeyText, key)
-	})
-}
-
-func changeAsRoot(ctx context.Context, user *User, what, table string, id any, work func(rowEdit) error) error {
-	return user.core().Change(ctx, func(c core.Change) error {
-		protected, err := c.Table(ctx, table, "")
-		if err != nil {
-			return err
-		}
-		// Root needs no action here, so that they can free a row whose status allows none.
-		var needed []string
-		if !c.User.IsRoot() {
-			needed = []string{catalog.Read}
-		}
-		row, err := lockRowFor(ctx, c, protected, id, needed...)
-		if err != nil {
-			return err
-		}
-		if err := c.MustBeRoot(what); err != nil {
-			return err
-		}
-		return work(rowEdit{c, row})
+		return e.set(ctx, "rekey", "key", column, arg, e.row.ID, key)
 	})
 }
 

@@ -106,7 +106,7 @@ func (x *explainer) findRow(ctx context.Context, id string) error {
 		return err
 	}
 	x.SQL, x.Args = x.CheckSQL(x.decision, key)
-	rows, err := x.Inspect(ctx, key, x.decision)
+	rows, err := x.Inspect(ctx, x.table, key, x.decision)
 	if err != nil {
 		return err
 	}
@@ -128,7 +128,7 @@ func (x *explainer) findRow(ctx context.Context, id string) error {
 	return err
 }
 
-// evaluate runs conditions on the row. One that hangs on a rule that cannot be evaluated does not pass.
+// evaluate runs conditions on the row. One that depends on a rule that cannot be evaluated does not pass.
 func (x *explainer) evaluate(ctx context.Context, conditions []cond.Expr) ([]bool, error) {
 	// A result has at most 1,664 columns on PostgreSQL.
 	const widest = 200
@@ -149,7 +149,7 @@ func (x *explainer) evaluate(ctx context.Context, conditions []cond.Expr) ([]boo
 				return nil, err
 			}
 		}
-		rows, err := x.Inspect(ctx, x.row.Key, decisions...)
+		rows, err := x.Inspect(ctx, x.table, x.row.Key, decisions...)
 		if err != nil {
 			return nil, err
 		}
@@ -176,6 +176,7 @@ func (x *explainer) explain(ctx context.Context) error {
 		return err
 	}
 	for i, term := range terms {
+		// A gate is a reason if it fails, and an allow or a deny if it passes.
 		if isGate := i < len(d.Gates); isGate != passed[i] {
 			if err := x.noteTerm(ctx, term.Reason); err != nil {
 				return err

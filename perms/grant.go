@@ -132,7 +132,7 @@ func (e *privilegeEdit) validate() error {
 	return nil
 }
 
-// widens reports whether the edit can give somebody access. Granting a deny again can, by moving its expiry forward.
+// widens reports whether the edit can give somebody access. Even granting a deny can, if it replaces one that expires later.
 func (e *privilegeEdit) widens() bool { return e.Deny || !e.revoke }
 
 func (e *privilegeEdit) authoriseWide() error {
@@ -142,7 +142,7 @@ func (e *privilegeEdit) authoriseWide() error {
 	if err := delegation.By(e.Access).MayGiveAction(e.table, e.action); err != nil || e.Deny {
 		return err
 	}
-	// Somebody who has the action for a day cannot give it for longer, least of all to themselves.
+	// The user must still have the action when the grant ends, or they could extend their own.
 	if delegation.By(e.At(catalog.Expiry(e.Until)-1)).MayGiveAction(e.table, e.action) != nil {
 		return fault.New(rowperm.ErrForbidden, e.Action, "nobody but root can hand it out for longer than they have it")
 	}
@@ -154,7 +154,7 @@ func (e *privilegeEdit) authoriseRow(ctx context.Context) error {
 	if e.widens() && !e.User.IsRoot() {
 		needed = append(needed, e.Action)
 	}
-	row, err := lockRowFor(ctx, e.Change, e.table, e.On.ID, needed...)
+	row, err := lockRowFor(ctx, e.Change, e.table, e.On.ID, needed)
 	if err != nil {
 		return err
 	}
@@ -168,6 +168,6 @@ func (e *privilegeEdit) authoriseRow(ctx context.Context) error {
 			return err
 		}
 	}
-	e.grant.Row, e.On.ID = rowKey(&row), row.KeyText
+	e.grant.Row, e.On.ID = rowKey(&row), row.ID
 	return nil
 }

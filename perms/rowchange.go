@@ -8,20 +8,19 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
-// changeRow locks a row, checks an action on it and runs work, in one transaction.
-func changeRow(ctx context.Context, user *User, action, table string, id any, work func(rowEdit) error) error {
+// changeRow locks a row, checks the actions on it and runs work, in one transaction.
+func changeRow(ctx context.Context, user *User, table string, id any, actions []string, work func(rowEdit) error) error {
 	return user.core().Change(ctx, func(c core.Change) error {
-		protected, err := c.Table(ctx, table, action)
+		protected, err := c.Table(ctx, table, actions...)
 		if err != nil {
 			return err
 		}
-		row, err := lockRowFor(ctx, c, protected, id, action)
+		row, err := lockRowFor(ctx, c, protected, id, actions)
 		if err != nil {
 			return err
 		}
@@ -29,35 +28,33 @@ func changeRow(ctx context.Context, user *User, action, table string, id any, wo
 	})
 }
 
-// lockRowFor locks a row on which the user may do all of the actions.
-func lockRowFor(ctx context.Context, c core.Change, table *catalog.Table, id any, actions ...string) (core.Row, error) {
-	decisions, err := decideWithRead(c.Access, table, actions)
-	if err != nil {
-		return core.Row{}, err
-	}
-	row, err := c.LockRow(ctx, id, decisions...)
+// changeAsRoot is changeRow for root alone. Root needs no action, so that they can free a row whose status allows none.
+func changeAsRoot(ctx context.Context, user *User, what, table string, id any, work func(rowEdit) error) error {
+	return changeRow(ctx, user, table, id, nil, func(e rowEdit) error {
+		if readable := e.row.Passed[0]; !readable && !e.User.IsRoot() {
+			return core.NotFound(e.row.Table, id)
+		}
+		if err := e.MustBeRoot(what); err != nil {
+			return err
+		}
+		return work(e)
+	})
+}
+
+// lockRowFor locks a row on which the user may do all of the actions. Its last answer is whether they may read it.
+// A refusal admits that the row exists only to somebody who may read it, or do the first action.
+func lockRowFor(ctx context.Context, c core.Change, table *catalog.Table, id any, actions []string) (core.Row, error) {
+	row, err := c.LockRow(ctx, table, id, append(slices.Clone(actions), catalog.Read)...)
 	if err != nil {
 		return row, err
 	}
-	return row, refusal(row, id, actions)
-}
-
-// decideWithRead returns the decisions for the actions, and then the one for read.
-func decideWithRead(access core.Access, table *catalog.Table, actions []string) ([]*cond.Decision, error) {
-	return decideEach(access, table, append(slices.Clone(actions), catalog.Read)...)
-}
-
-// refusal names the first action that failed. It admits that the row exists only
-// to somebody who may read it, or do one of the other actions.
-func refusal(row core.Row, id any, actions []string) error {
-	failed := slices.Index(row.Passed[:len(actions)], false)
-	switch {
-	case failed < 0:
-		return nil
-	case failed == 0 && !row.Passed[len(actions)]:
-		return core.NotFound(row.Table, id)
+	switch failed, readable := slices.Index(row.Passed[:len(actions)], false), row.Passed[len(actions)]; {
+	case failed == 0 && !readable:
+		return row, core.NotFound(table, id)
+	case failed >= 0:
+		return row, fault.New(rowperm.ErrForbidden, table.Name+"/"+row.ID, "the user may not %s this row", actions[failed])
 	}
-	return fault.New(rowperm.ErrForbidden, row.Table.Name+"/"+row.KeyText, "the user may not %s this row", actions[failed])
+	return row, nil
 }
 
 // rowEdit is a locked row whose change has been allowed.
@@ -88,12 +85,9 @@ func (e rowEdit) set(ctx context.Context, operation, field string, column catalo
 	case err != nil || before == after:
 		return err
 	case changed != 1:
-		return fault.New(rowperm.ErrConflict, table.Name+"/"+e.row.KeyText, "%s changed %d rows, not one", operation, changed)
+		return fault.New(rowperm.ErrConflict, table.Name+"/"+e.row.ID, "%s changed %d rows, not one", operation, changed)
 	}
-	if err := e.verify(ctx, field, after); err != nil {
-		return err
-	}
-	// Statements read a row's columns themselves, so only a user's own row is cached.
+	// Only rows of the users table are ever cached, so a change to any other outdates nothing.
 	stale := ""
 	if table.Users != nil {
 		stale = store.Everybody
@@ -102,24 +96,7 @@ func (e rowEdit) set(ctx context.Context, operation, field string, column catalo
 		}
 	}
 	return e.Store.Log(ctx, stale, store.Entry{
-		Operation: operation, Org: cmp.Or(e.row.Org, e.User.Org()), Table: table.Name, Target: e.row.KeyText,
+		Operation: operation, Org: cmp.Or(e.row.Org, e.User.Org()), Table: table.Name, Target: e.row.ID,
 		Before: map[string]string{field: before}, After: map[string]string{field: after},
 	})
-}
-
-// verify reads a group back. MySQL outside strict mode clamps a stored group that is
-// too big for its column to all ones, which would be every mask group at once.
-func (e rowEdit) verify(ctx context.Context, field, want string) error {
-	if field != "group" {
-		return nil
-	}
-	anyRow, err := cond.Of(e.row.Table, cond.True)
-	if err != nil {
-		return err
-	}
-	row, err := e.Row(ctx, e.row.Key, anyRow)
-	if err == nil && groupText(row.Group) != want {
-		err = fault.New(rowperm.ErrInvalid, e.row.Table.Group, "the column is too narrow for group %s", want)
-	}
-	return err
 }

@@ -24,19 +24,12 @@ func Stat(ctx context.Context, user *User, table string, id any) (RowInfo, error
 		return RowInfo{}, err
 	}
 	row, err := visibleRow(ctx, access, protected, id, catalog.Chmod)
-	if err != nil {
-		return RowInfo{}, err
-	}
-	return RowInfo{row.KeyText, row.Org, row.Owner, row.Group, row.Mode, row.Status}, nil
+	return RowInfo(row.RowInfo), err
 }
 
-// visibleRow returns a row on which the user may do the action, or read. Passed[0] tells which.
+// visibleRow returns a row that the user may do the action to, or else read. Passed[0] is the answer for the action.
 func visibleRow(ctx context.Context, access core.Access, table *catalog.Table, id any, action string) (core.Row, error) {
-	decisions, err := decideWithRead(access, table, []string{action})
-	if err != nil {
-		return core.Row{}, err
-	}
-	row, err := access.Row(ctx, id, decisions...)
+	row, err := access.Row(ctx, table, id, action, catalog.Read)
 	if err == nil && !slices.Contains(row.Passed, true) {
 		return core.Row{}, core.NotFound(table, id)
 	}

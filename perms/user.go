@@ -18,7 +18,7 @@ type User core.User
 
 func (u *User) core() *core.User { return (*core.User)(u) }
 
-// orNobody stands an empty guest in for a user who is not loaded.
+// orNobody returns an empty guest in place of a user who is not loaded.
 func (u *User) orNobody() *core.User {
 	if u.core().Check() != nil {
 		return core.Nobody

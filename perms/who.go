@@ -19,7 +19,7 @@ const whoBatch = 500
 // Audience is one page of the users who may do an action. Its Items are their IDs.
 type Audience struct {
 	Paged[string]
-	// Undecided lists the users on this page for whom the answer hangs on a rule that cannot be evaluated.
+	// Undecided lists the users on this page for whom the answer depends on a rule that cannot be evaluated.
 	Undecided []string
 	// Guests is set if a guest may.
 	Guests bool
@@ -34,7 +34,7 @@ type Audience struct {
 //
 // It goes through the users in order, so a page can take as long as loading them all.
 func Who(ctx context.Context, user *User, action string, on Target, page Page) (Audience, error) {
-	v, err := oversee(ctx, user, on)
+	v, err := viewOf(ctx, user, on)
 	if err != nil {
 		return Audience{}, err
 	}
@@ -151,6 +151,7 @@ func (c *audienceSearch) addGuestsAndStrangers(ctx context.Context, audience *Au
 	return err
 }
 
+// candidates returns the next batch of IDs to test. Without a users table, those are the ones that the policy or the row mentions.
 func (c *audienceSearch) candidates(ctx context.Context, after string) ([]string, error) {
 	users := c.User.Policy().Shared.Users
 	ids, err := c.User.Store().PeopleIDs(ctx, users, store.PeopleFilter{After: after, Limit: whoBatch})
@@ -170,6 +171,7 @@ func (c *audienceSearch) candidates(ctx context.Context, after string) ([]string
 	return ids[:min(len(ids), whoBatch)], err
 }
 
+// mayTell reports whether the user who asks may learn of this one.
 func (c *audienceSearch) mayTell(about *core.User) bool {
 	return c.User.IsRoot() || c.request.Org == "" || about.BelongsToOrg() ||
 		c.row != nil && (c.row.Owner == about.ID() || c.hasGrant(catalog.UserSubject(about.ID())))

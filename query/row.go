@@ -11,7 +11,6 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/perms"
@@ -166,7 +165,7 @@ func (r keyedRow) changeLocked(ctx context.Context, action string, write Stateme
 	return fault.Database(tx.Commit(ctx))
 }
 
-type rowReader func(core.Access, context.Context, any, ...*cond.Decision) (core.Row, error)
+type rowReader func(core.Access, context.Context, *catalog.Table, any, ...string) (core.Row, error)
 
 // allows returns nil if the user may do the action, and otherwise tells forbidden from not found.
 func (r keyedRow) allows(ctx context.Context, action string, read rowReader) error {
@@ -174,19 +173,11 @@ func (r keyedRow) allows(ctx context.Context, action string, read rowReader) err
 	if err != nil {
 		return err
 	}
-	wanted, err := access.Decide(r.table, action)
-	if err != nil {
-		return err
-	}
-	readable, err := access.Decide(r.table, catalog.Read)
-	if err != nil {
-		return err
-	}
-	switch row, err := read(access, ctx, r.key, wanted, readable); {
+	switch row, err := read(access, ctx, r.table, r.key, action, catalog.Read); {
 	case err != nil || row.Passed[0]:
 		return err
 	case row.Passed[1]:
-		return fault.New(rowperm.ErrForbidden, r.table.Name+"/"+row.KeyText, "the user may not %s it", action)
+		return fault.New(rowperm.ErrForbidden, r.table.Name+"/"+row.ID, "the user may not %s it", action)
 	default:
 		return core.NotFound(r.table, r.key)
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/model/roles"
 	"github.com/rowperm/rowperm/internal/store/snapshot"
-	"github.com/rowperm/rowperm/internal/util/lru"
 )
 
 // period holds a user's roles and ban for a span of time in which nothing expires, and the decisions made in it.
@@ -35,12 +34,12 @@ type madeDecision struct {
 // Access is what a user may do at one instant.
 type Access struct {
 	User *User
-	// Now is that instant in Unix milliseconds, as templates want it.
+	// Now is that instant in Unix milliseconds.
 	Now int64
 	*period
 }
 
-// Access judges expiries by the clock. It refuses a user who is missing or too old.
+// Access returns what the user may do now, by the engine's clock. It refuses a user who is missing or too old.
 func (u *User) Access() (Access, error) {
 	if err := u.Check(); err != nil {
 		return Access{}, err
@@ -58,22 +57,23 @@ func (u *User) Access() (Access, error) {
 	return Access{u, now, current}, nil
 }
 
+// periodAt works out the user's roles and ban at an instant, and until when they stay so.
 func (f *facts) periodAt(now int64) *period {
-	s := &period{from: now, until: catalog.Never, banned: f.bannedUntil > now}
-	if s.banned {
-		s.until = f.bannedUntil
+	p := &period{from: now, until: catalog.Never, banned: f.bannedUntil > now}
+	if p.banned {
+		p.until = f.bannedUntil
 	}
 	items := make([]int64, 0, 8)
 	take := func(assigned []snapshot.Assigned) {
 		for _, a := range assigned {
 			if a.Expiry > now {
-				items, s.until = append(items, a.Item), min(s.until, a.Expiry)
+				items, p.until = append(items, a.Item), min(p.until, a.Expiry)
 			}
 		}
 	}
 	take(f.assigned)
 	for _, layer := range f.policy.Layers() {
-		items, s.until = append(items, layer.Items.Defaults...), min(s.until, layer.NextExpiry(now))
+		items, p.until = append(items, layer.Items.Defaults...), min(p.until, layer.NextExpiry(now))
 		if len(layer.GroupItems) > 0 {
 			for _, subject := range f.subjects {
 				take(layer.GroupItems[subject])
@@ -81,11 +81,11 @@ func (f *facts) periodAt(now int64) *period {
 		}
 	}
 	slices.Sort(items)
-	s.closure = f.policy.closure(slices.Compact(items))
-	return s
+	p.closure = f.policy.closure(slices.Compact(items))
+	return p
 }
 
-// closure is shared by all users who are assigned the same items under the same policy.
+// closure returns all that the items include. Users who are assigned the same items under the same policy share the result.
 func (p Policy) closure(items []int64) *roles.Closure {
 	key := make([]byte, 0, 64)
 	key = binary.AppendVarint(binary.AppendVarint(key, p.Shared.Revision), p.Org.Revision)
@@ -95,7 +95,7 @@ func (p Policy) closure(items []int64) *roles.Closure {
 	}
 	closure, ok := p.engine.closures.Get(string(key))
 	if !ok {
-		if Attached(&Engine{shared: p.engine}, func() *lru.Revisions { return &lru.Revisions{} }).ShouldClear(p.Shared.Revision) {
+		if p.engine.closureRevisions.ShouldClear(p.Shared.Revision) {
 			p.engine.closures.Clear()
 		}
 		closure = roles.Close(p.Graph(), items)
@@ -105,69 +105,80 @@ func (p Policy) closure(items []int64) *roles.Closure {
 }
 
 // Banned reports whether a ban is in force.
-func (s Access) Banned() bool { return s.banned }
+func (a Access) Banned() bool { return a.banned }
 
-// Closure returns what the user's assignments reach, bans aside.
-func (s Access) Closure() *roles.Closure { return s.closure }
+// Closure returns what the user's assignments include, whether or not they are banned.
+func (a Access) Closure() *roles.Closure { return a.closure }
 
 // Suspended reports whether a ban takes the item away from the user.
-func (s Access) Suspended(item *roles.Item) bool { return s.banned && item.BanSensitive }
+func (a Access) Suspended(item *roles.Item) bool { return a.banned && item.BanSensitive }
 
 // Decide returns the condition for a row action on a protected table.
-func (s Access) Decide(table *catalog.Table, action string) (*cond.Decision, error) {
-	return s.decide(table, action, false)
+func (a Access) Decide(table *catalog.Table, action string) (*cond.Decision, error) {
+	return a.decide(table, action, false)
+}
+
+// DecideEach is Decide for several actions.
+func (a Access) DecideEach(table *catalog.Table, actions []string) (decisions []*cond.Decision, err error) {
+	decisions = make([]*cond.Decision, len(actions))
+	for i, action := range actions {
+		if decisions[i], err = a.Decide(table, action); err != nil {
+			return nil, err
+		}
+	}
+	return decisions, nil
 }
 
 // DecideNamed is Decide for a table's name.
-func (s Access) DecideNamed(action, table string) (*cond.Decision, error) {
-	t, err := s.User.Policy().Table(table)
+func (a Access) DecideNamed(action, table string) (*cond.Decision, error) {
+	t, err := a.User.Policy().Table(table)
 	if err != nil {
 		return nil, err
 	}
-	return s.Decide(t, action)
+	return a.Decide(t, action)
 }
 
 // DecideTable returns the decision for a table action. Its condition is a constant.
-func (s Access) DecideTable(table *catalog.Table, action string) (*cond.Decision, error) {
-	return s.decide(table, action, true)
+func (a Access) DecideTable(table *catalog.Table, action string) (*cond.Decision, error) {
+	return a.decide(table, action, true)
 }
 
 // CanTable answers for a table action.
-func (s Access) CanTable(table *catalog.Table, action string) (bool, error) {
-	decision, err := s.DecideTable(table, action)
+func (a Access) CanTable(table *catalog.Table, action string) (bool, error) {
+	decision, err := a.DecideTable(table, action)
 	return err == nil && cond.Is(decision.Expr(), cond.True), err
 }
 
-func (s Access) decide(table *catalog.Table, name string, onTable bool) (*cond.Decision, error) {
-	if decision := s.remembered(table, name, onTable); decision != nil {
+func (a Access) decide(table *catalog.Table, name string, onTable bool) (*cond.Decision, error) {
+	if decision := a.remembered(table, name, onTable); decision != nil {
 		return decision, nil
 	}
 	if table.Unsafe != nil {
 		return nil, table.Unsafe
 	}
-	action, implemented, err := s.User.Policy().action(table, name, onTable)
+	action, implemented, err := a.User.Policy().action(table, name, onTable)
 	if err != nil {
 		return nil, err
 	}
 	var decision *cond.Decision
 	if implemented {
-		decision, err = cond.Decide(s.Viewer(action), table, action)
+		decision, err = cond.Decide(a.Viewer(action), table, action)
 	} else {
 		decision, err = cond.Unimplemented(table, name)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.decisions = append(s.decisions, madeDecision{table, name, onTable, decision})
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.decisions = append(a.decisions, madeDecision{table, name, onTable, decision})
 	return decision, nil
 }
 
-func (s *period) remembered(table *catalog.Table, action string, onTable bool) *cond.Decision {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, made := range s.decisions {
+func (p *period) remembered(table *catalog.Table, action string, onTable bool) *cond.Decision {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, made := range p.decisions {
 		if made.table == table && made.action == action && made.onTable == onTable {
 			return made.decision
 		}
@@ -176,9 +187,9 @@ func (s *period) remembered(table *catalog.Table, action string, onTable bool) *
 }
 
 // At returns the user's access at a later instant, once whatever expires by then has lapsed.
-func (s Access) At(millis int64) Access {
-	if millis < s.until {
-		return Access{s.User, millis, s.period}
+func (a Access) At(millis int64) Access {
+	if millis < a.until {
+		return Access{a.User, millis, a.period}
 	}
-	return Access{s.User, millis, s.User.facts.periodAt(millis)}
+	return Access{a.User, millis, a.User.facts.periodAt(millis)}
 }

@@ -7,19 +7,19 @@ import (
 )
 
 // Administers reports whether the user may change what belongs to an organisation, or to none ("").
-func (s Access) Administers(org string) bool {
-	own := s.User.Org()
-	if s.User.IsRoot() {
+func (a Access) Administers(org string) bool {
+	own := a.User.Org()
+	if a.User.IsRoot() {
 		return org == "" || own == "" || own == org
 	}
-	admin := s.User.Policy().Shared.Items.ByName[catalog.AdminPermission]
-	return own == org && !s.User.IsGuest() && admin != nil && s.HoldsOutright(admin)
+	admin := a.User.Policy().Shared.Items.ByName[catalog.AdminPermission]
+	return own == org && !a.User.IsGuest() && admin != nil && a.HoldsOutright(admin)
 }
 
 // MustAdminister is Administers as an error.
-func (s Access) MustAdminister(org string) error {
+func (a Access) MustAdminister(org string) error {
 	switch {
-	case s.Administers(org):
+	case a.Administers(org):
 		return nil
 	case org == "":
 		return fault.New(rowperm.ErrForbidden, "", "this needs root, or %s outside any organisation", catalog.AdminPermission)
@@ -27,9 +27,9 @@ func (s Access) MustAdminister(org string) error {
 	return fault.New(rowperm.ErrForbidden, "", "this needs root, or %s in the organisation %q", catalog.AdminPermission, org)
 }
 
-// MustBeRoot refuses everybody else. What says what they tried.
-func (s Access) MustBeRoot(what string) error {
-	if s.User.IsRoot() {
+// MustBeRoot refuses everybody but root, with the message "only root may" followed by what.
+func (a Access) MustBeRoot(what string) error {
+	if a.User.IsRoot() {
 		return nil
 	}
 	return fault.New(rowperm.ErrForbidden, "", "only root may %s", what)

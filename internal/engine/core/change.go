@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
@@ -35,7 +36,7 @@ func (u *User) Administer(ctx context.Context, work func(c Change) error) error 
 	})
 }
 
-// AsRoot is ChangePolicy for root alone. What says what anybody else has tried.
+// AsRoot is ChangePolicy for root alone. See [Access.MustBeRoot] for the refusal.
 func (u *User) AsRoot(ctx context.Context, what string, work func(c Change) error) error {
 	return u.ChangePolicy(ctx, func(c Change) error {
 		if err := c.MustBeRoot(what); err != nil {
@@ -53,13 +54,13 @@ func (u *User) change(ctx context.Context, lock bool, work func(c Change) error)
 	author := store.Author{Name: u.Actor(), Now: e.Now, Evict: func(stale []string) { e.shared.users.Forget(stale, e.inTx) }}
 	return e.store.WriteAs(ctx, author, lock, func(w store.Writer) (err error) {
 		actor := &User{engine: &Engine{store: w.Store, shared: e.shared, inTx: true}, facts: u.facts}
+		var access Access
 		// Root's rights cannot change within a batch, and rereading a policy that each step changes would be quadratic.
-		if !e.store.InBatch() || !u.IsRoot() {
-			if actor, err = actor.refresh(ctx); err != nil {
-				return err
-			}
+		if e.store.InBatch() && u.IsRoot() {
+			access, err = actor.Access()
+		} else {
+			access, err = actor.refresh(ctx)
 		}
-		access, err := actor.Access()
 		if err != nil {
 			return err
 		}
@@ -67,21 +68,18 @@ func (u *User) change(ctx context.Context, lock bool, work func(c Change) error)
 	})
 }
 
-// Table returns a protected table. Inside a batch it may have been protected, or have
-// gained the action, after the user was loaded; so a miss is looked up again. The action may be empty.
-func (c *Change) Table(ctx context.Context, name, action string) (*catalog.Table, error) {
+// Table returns a protected table. Inside a batch it may have been protected, or have gained
+// one of the actions, after the user was loaded. So the user is read again if either is missing.
+func (c *Change) Table(ctx context.Context, name string, actions ...string) (*catalog.Table, error) {
 	table, err := c.User.Policy().Table(name)
-	if err == nil {
-		if _, known := table.Action(action); known || action == "" {
-			return table, nil
-		}
+	if err == nil && !slices.ContainsFunc(actions, func(action string) bool {
+		_, known := table.Action(action)
+		return !known
+	}) {
+		return table, nil
 	}
-	fresh, err := c.User.refresh(ctx)
-	if err != nil {
+	if c.Access, err = c.User.refresh(ctx); err != nil {
 		return nil, err
 	}
-	if c.Access, err = fresh.Access(); err != nil {
-		return nil, err
-	}
-	return fresh.Policy().Table(name)
+	return c.User.Policy().Table(name)
 }

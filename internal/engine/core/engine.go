@@ -1,5 +1,8 @@
-// Package core is the engine and the loaded user behind package perms. It is
-// apart so that query, rbac and the rest can reach what applications should not.
+// Package core is the engine and the loaded user behind package perms. It is a
+// package of its own so that query, rbac and the rest can reach what applications should not.
+//
+// An [Engine] caches the [Policy] and loads a [User]. The user's [Access] decides and runs checks
+// at one instant, through a [Viewer] for package cond. A [Change] is an Access inside a transaction.
 //
 // Engine and User export no fields, because perms.Engine and perms.User are defined as these types.
 package core
@@ -66,7 +69,7 @@ type Config struct {
 type Engine struct {
 	store  store.Store
 	shared *shared
-	// inTx is set once the engine is bound to something that may hold uncommitted changes.
+	// inTx is set if the engine's handle may hold uncommitted changes.
 	inTx bool
 	// err is set if In was given something unusable, and comes back from every use.
 	err error
@@ -80,12 +83,13 @@ type shared struct {
 	home       string
 	searchPath []string
 
-	policy    atomic.Pointer[snapshot.Layer]
-	noOrg     *snapshot.Layer
-	orgs      *lru.Cache[string, *snapshot.Layer]
-	closures  *lru.Cache[string, *roles.Closure]
-	templates *lru.Cache[templateKey, *render.Template]
-	attached  sync.Map
+	policy           atomic.Pointer[snapshot.Layer]
+	noOrg            *snapshot.Layer
+	orgs             *lru.Cache[string, *snapshot.Layer]
+	closures         *lru.Cache[string, *roles.Closure]
+	closureRevisions lru.Revisions
+	templates        *lru.Cache[templateKey, *render.Template]
+	attached         sync.Map
 	// users is nil unless the application asked for the user cache.
 	users *usercache.Cache
 }

@@ -40,7 +40,7 @@ type facts struct {
 	current atomic.Pointer[period]
 }
 
-// deriveLists derives the lists once the facts are complete.
+// deriveLists fills in the sorted groups and subjects, once the other facts are complete.
 func (f *facts) deriveLists() {
 	f.loadedMS = f.loadedAt.UnixMilli()
 	slices.Sort(f.stored)
@@ -56,6 +56,7 @@ func (f *facts) deriveLists() {
 	slices.Sort(f.subjects)
 }
 
+// groupByUser sorts the records by the user whom they are about. It also returns the groups that outside sources named.
 func groupByUser(users *catalog.Users, records []snapshot.Record) (byUser map[string][]snapshot.Record, named map[string]rowperm.Group) {
 	byUser = map[string][]snapshot.Record{}
 	for _, r := range records {

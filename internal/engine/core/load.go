@@ -115,7 +115,7 @@ func (e *Engine) load(ctx context.Context, org string, ids []any, users []*facts
 	var cache *usercache.Lookup
 	var cached bool
 	var err error
-	// A transaction must see its own writes and keep them to itself, and a replica's facts are older than they look.
+	// An engine from In does not use the cache: a transaction's uncommitted changes must stay out of it, and so must a replica's lag.
 	if mayBeCached && !e.inTx && len(users) == 1 && !users[0].superuser {
 		if cache = e.shared.users.Begin(); cache != nil {
 			policy, records, cached = e.findCached(ctx, cache, ids, users[0])
@@ -170,11 +170,16 @@ func (u *User) Reload(ctx context.Context, request Request) (*User, error) {
 	return u.reread(ctx, fresh)
 }
 
-// refresh rereads what the database says. The user keeps their age, because the outside facts are not asked for again.
-func (u *User) refresh(ctx context.Context) (*User, error) {
-	return u.reread(ctx, u.blank(u.facts.request, u.facts.outside, u.facts.loadedAt))
+// refresh returns the user's access as the database has it now. They keep their age, because the outside source is not asked again.
+func (u *User) refresh(ctx context.Context) (Access, error) {
+	fresh, err := u.reread(ctx, u.blank(u.facts.request, u.facts.outside, u.facts.loadedAt))
+	if err != nil {
+		return Access{}, err
+	}
+	return fresh.Access()
 }
 
+// blank returns facts that say only who the user is, for another load to fill in.
 func (u *User) blank(request Request, outside Outside, loadedAt time.Time) *facts {
 	f := &facts{request: request, outside: outside, loadedAt: loadedAt, guest: u.facts.guest, superuser: u.facts.superuser}
 	if f.superuser {

@@ -21,7 +21,7 @@ func PageLimit(limit int) (int, error) {
 	return limit, nil
 }
 
-// CutPage makes a perms.Paged of records that were read with one to spare, which tells whether another page follows.
+// CutPage makes a perms.Paged of the first records. Read one more than the limit: if that one is there, another page follows.
 func CutPage[R, T any](records []R, limit int, show func(R) (entry T, position string)) (page struct {
 	Items []T
 	Next  string

@@ -18,7 +18,7 @@ type User struct {
 	facts  *facts
 }
 
-// Nobody has a guest's facts and no engine, so only its plain getters can be used.
+// Nobody stands in for a user who is not loaded. It is a guest with no engine, so only its plain getters work.
 var Nobody = &User{facts: &facts{guest: true}}
 
 // Check refuses a user that no engine loaded.
@@ -106,7 +106,7 @@ func (u *User) Actor() string {
 	return "user:" + u.facts.id
 }
 
-// age uses only the monotonic clock, which is half the cost of reading both.
+// age returns how long ago the user was loaded. It avoids time.Now, which reads two clocks and costs twice as much.
 func (u *User) age() time.Duration {
 	if clock := u.engine.shared.config.Clock; clock != nil {
 		return clock().Sub(u.facts.loadedAt)

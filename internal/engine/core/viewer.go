@@ -26,8 +26,8 @@ type Viewer struct {
 }
 
 // Viewer returns a viewer for deciding an action.
-func (s Access) Viewer(action catalog.Action) *Viewer {
-	return &Viewer{Access: s, onTable: action.OnTable}
+func (a Access) Viewer(action catalog.Action) *Viewer {
+	return &Viewer{Access: a, onTable: action.OnTable}
 }
 
 // Root implements [cond.Viewer].
@@ -43,12 +43,13 @@ func (v *Viewer) Banned() cond.Expr { return cond.Const(v.banned) }
 func (v *Viewer) HasOrg() cond.Expr { return cond.Const(v.User.Org() != "") }
 
 // InOrg implements [cond.Viewer].
-func (v *Viewer) InOrg(column catalog.Column) cond.Expr { return v.holds(column, v.User.Org()) }
+func (v *Viewer) InOrg(column catalog.Column) cond.Expr { return v.columnIs(column, v.User.Org()) }
 
 // Is implements [cond.Viewer].
-func (v *Viewer) Is(column catalog.Column) cond.Expr { return v.holds(column, v.User.ID()) }
+func (v *Viewer) Is(column catalog.Column) cond.Expr { return v.columnIs(column, v.User.ID()) }
 
-func (v *Viewer) holds(column catalog.Column, text string) cond.Expr {
+// columnIs passes if the column holds this ID.
+func (v *Viewer) columnIs(column catalog.Column, text string) cond.Expr {
 	arg, fits := column.Kind.Arg(text)
 	if text == "" || !fits {
 		return cond.False
@@ -104,7 +105,7 @@ func (v *Viewer) WideToUser(table *catalog.Table, action string, effect catalog.
 			return cond.True
 		}
 		for _, item := range v.closure.Ruled {
-			if grants[item.Subject] > v.Now && v.counts(item, effect) {
+			if grants[item.Subject] > v.Now && v.grantsApply(item, effect) {
 				ruled = append(ruled, item)
 			}
 		}
@@ -112,6 +113,7 @@ func (v *Viewer) WideToUser(table *catalog.Table, action string, effect catalog.
 	return v.HoldsAny(table, ruled)
 }
 
+// anyInForce reports whether any of the sorted subjects has an unexpired grant. It goes through the shorter of the two lists.
 func (v *Viewer) anyInForce(grants map[string]int64, sorted []string) bool {
 	if len(sorted) <= len(grants) {
 		return slices.ContainsFunc(sorted, func(subject string) bool { return grants[subject] > v.Now })
@@ -124,8 +126,8 @@ func (v *Viewer) anyInForce(grants map[string]int64, sorted []string) bool {
 	return false
 }
 
-// counts reports whether grants to a held item apply. A ban never lifts a deny.
-func (v *Viewer) counts(item *roles.Item, effect catalog.Effect) bool {
+// grantsApply reports whether the grants to a held item apply. A ban suspends allows, but never denies.
+func (v *Viewer) grantsApply(item *roles.Item, effect catalog.Effect) bool {
 	return effect == catalog.Deny || !v.Suspended(item)
 }
 
@@ -169,25 +171,19 @@ func (v *Viewer) RowGrants(table *catalog.Table, effect catalog.Effect, classes 
 // ruledCases groups the items that depend on rules by the condition they depend on.
 func (v *Viewer) ruledCases(table *catalog.Table, effect catalog.Effect) []cond.Case {
 	var cases []cond.Case
-	position, size := map[*roles.Formula]int{}, 0
+	subjectsOf, size := map[*roles.Formula]*cond.Value{}, 0
 	for _, item := range v.closure.Ruled {
-		if !v.counts(item, effect) {
+		if !v.grantsApply(item, effect) {
 			continue
 		}
 		formula, err := v.closure.Formula(item)
-		if i, known := position[formula]; known && err == nil {
-			if i >= 0 {
-				cases[i].Subjects.Texts = append(cases[i].Subjects.Texts, item.Subject)
-			}
-			continue
-		}
-		if err == nil {
+		if err == nil && subjectsOf[formula] == nil {
+			subjectsOf[formula] = cond.TextList(nil)
 			when := FormulaExpr(formula, func(rule string) cond.Expr { return v.RuleOnObjectGrant(table, effect, rule) })
-			if position[formula] = -1; cond.Is(when, cond.False) {
-				continue
+			if !cond.Is(when, cond.False) {
+				cases = append(cases, cond.Case{Subjects: subjectsOf[formula], When: when})
 			}
-			position[formula], cases = len(cases), append(cases, cond.Case{Subjects: cond.TextList([]string{item.Subject}), When: when})
-			if !cond.Is(when, cond.True) {
+			if _, constant := when.(cond.Const); !constant {
 				size += formula.Size
 			}
 			if size > roles.MaxFormula {
@@ -197,6 +193,7 @@ func (v *Viewer) ruledCases(table *catalog.Table, effect catalog.Effect) []cond.
 		if err != nil {
 			return []cond.Case{{Subjects: cond.TextList([]string{item.Subject}), When: cond.Unknown{Err: err}}}
 		}
+		subjectsOf[formula].Texts = append(subjectsOf[formula].Texts, item.Subject)
 	}
 	return cases
 }

@@ -21,7 +21,7 @@ type Giver struct{ core.Access }
 func By(access core.Access) Giver { return Giver{access} }
 
 // MayGiveHeld refuses to let anybody but root give away an item that they do not
-// hold. Holding it subject only to its own rule is enough: that binds the next holder too.
+// hold. The item may have a rule of its own, since that binds the next holder too.
 func (g Giver) MayGiveHeld(item *roles.Item) error {
 	if reached, plain := g.Closure().Reaches(item); g.User.IsRoot() || plain && !g.Suspended(item) {
 		return nil
@@ -36,10 +36,7 @@ func (g Giver) MayGiveHeld(item *roles.Item) error {
 
 // MayGiveAction refuses to let anybody but root give away, table-wide, an action that they do not have table-wide.
 func (g Giver) MayGiveAction(table *catalog.Table, action catalog.Action) error {
-	v := g.Viewer(action)
-	wide := func(effect catalog.Effect) cond.Expr { return cond.Wide(v, table, action, effect) }
-	suspended := g.Banned() && action.BanSensitive
-	if g.User.IsRoot() || cond.Is(wide(catalog.Allow), cond.True) && cond.Is(wide(catalog.Deny), cond.False) && !suspended {
+	if cond.OnWholeTable(g.Viewer(action), table, action) {
 		return nil
 	}
 	return fault.New(rowperm.ErrForbidden, action.Name, "nobody but root can hand out an action that they do not have on all of %s", table.Name)

@@ -38,12 +38,12 @@ type Cache struct {
 	external *externalCache
 	changes  changeLog
 	health   listenerHealth
-	// writeCount changes with each change that takes no user. seenWrites is its value at the last eviction.
+	// writeCount goes up with each import or schema change, which cannot call Forget. seenWrites is its value when the cache was last emptied.
 	writeCount func() uint32
 	seenWrites atomic.Uint32
 }
 
-// Key holds the revisions, so an entry is of no use once the engine has seen a newer policy.
+// Key names an entry. It holds the revisions, so an entry is never found once the engine has seen a newer policy.
 type Key struct {
 	SharedRevision, OrgRevision int64
 	// ID is empty for a guest. Groups are the names from outside, quoted.
@@ -52,7 +52,7 @@ type Key struct {
 
 // Entry is what one load read about a user.
 type Entry struct {
-	// ReadAt and sequence are from before the read began.
+	// ReadAt and sequence are taken before the read begins, so a change during the read outdates the entry.
 	ReadAt   time.Time
 	Records  []snapshot.Record
 	sequence uint64
@@ -113,7 +113,7 @@ func (c *Cache) lastChange(key Key) change {
 	return c.changes.last(catalog.UserSubject(key.ID), store.OrgPrefix+key.Org)
 }
 
-// Keep is for a load that succeeded. An unknown user is not kept, since nothing announces a new one.
+// Keep stores what a successful load read. Do not call it for an unknown user: nothing would evict the entry once they exist.
 func (l *Lookup) Keep(ctx context.Context, key Key, readAt time.Time, records []snapshot.Record) {
 	entry := Entry{ReadAt: readAt, sequence: l.sequence}
 	for _, r := range records {

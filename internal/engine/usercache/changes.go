@@ -20,7 +20,7 @@ type changeLog struct {
 
 	mu  sync.RWMutex
 	all change
-	// Names share slots, which bounds the memory and at worst costs somebody else a read.
+	// Names share slots, which bounds the memory. A collision only makes another user be read again.
 	slots [changeSlots]change
 }
 
@@ -56,8 +56,8 @@ func (l *changeLog) last(user, org string) change {
 	return l.all.merge(*l.slot(user)).merge(*l.slot(org))
 }
 
-// Forget makes the cache read again whom the names cover. A change in the caller's own transaction is
-// uncommitted, and only a listener learns of the commit; without one, those users are not cached for one bound.
+// Forget outdates the entries of the named users and organisations. If the change is still uncommitted, only a
+// listener will learn when it commits. Without a listener, those users are therefore not cached for the next bound.
 func (c *Cache) Forget(names []string, uncommitted bool) {
 	if c == nil {
 		return

@@ -17,7 +17,7 @@ const (
 	externalTimeout = 100 * time.Millisecond
 	// externalPause is how long a cache that failed is left alone, so that it does not slow every load.
 	externalPause = time.Second
-	// clockSkew is how far another process's clock may be ahead without its entries surviving a change.
+	// clockSkew allows for another process's clock being ahead: its entry must be this much later than a known change.
 	clockSkew = time.Second
 	// externalFormat changes whenever the meaning of an entry does.
 	externalFormat = 2
@@ -105,7 +105,7 @@ func (l *Lookup) findExternal(ctx context.Context, key Key) (Entry, bool) {
 	if !found {
 		return Entry{}, false
 	}
-	// Going back from now gives the time a monotonic reading.
+	// A stored time has no monotonic reading. One that is worked out from now has, so a step of the clock cannot extend its life.
 	now := l.now()
 	entry := Entry{now.Add(-now.Sub(stored.ReadAt)), stored.Records, l.sequence}
 	if !l.usable(key, entry) || !stored.ReadAt.After(l.lastChange(key).at.Add(clockSkew)) {

@@ -20,7 +20,7 @@ import (
 const (
 	changeChannel = "rowperm"
 	beatInterval  = time.Second
-	// trustWindow is how long after it was sent a heartbeat vouches for the cache.
+	// trustWindow is how long the cache may be used after a heartbeat that came back was sent.
 	trustWindow    = 3 * time.Second
 	reconnectPause = 500 * time.Millisecond
 )
@@ -35,7 +35,7 @@ type listenerHealth struct {
 	until atomic.Pointer[time.Time]
 }
 
-// lapsed reports whether somebody has listened, and no recent heartbeat vouches for the cache.
+// lapsed reports whether a listener was started, and no heartbeat has come back within the trust window.
 func (h *listenerHealth) lapsed() bool {
 	until := h.until.Load()
 	return until != nil && !time.Now().Before(*until)

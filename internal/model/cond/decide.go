@@ -148,9 +148,11 @@ func Class(v Viewer, table *catalog.Table, action catalog.Action, subject string
 	return False
 }
 
-// Wide returns when some table-wide grant of this effect matches.
-func Wide(v Viewer, table *catalog.Table, action catalog.Action, effect catalog.Effect) Expr {
-	return classesOf(v, table, action).wide(effect)
+// OnWholeTable reports whether the user has an action whatever the row: as root, or by a
+// table-wide grant that no table-wide deny or ban takes away. It leaves out the gates and object denies.
+func OnWholeTable(v Viewer, table *catalog.Table, action catalog.Action) bool {
+	c, banned := classesOf(v, table, action), All(Const(action.BanSensitive), v.Banned())
+	return Is(v.Root(), True) || Is(c.wide(catalog.Allow), True) && Is(Any(c.wide(catalog.Deny), banned), False)
 }
 
 func (c classes) wide(effect catalog.Effect) Expr {

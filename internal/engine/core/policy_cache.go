@@ -53,7 +53,7 @@ func (e *Engine) knownPolicy(org string) (policy Policy, found bool) {
 	return policy, found || org == ""
 }
 
-// usersTableChanged tells whether a failure may come from looking for users where they no longer are.
+// usersTableChanged reports whether another users table has been registered since. A read of the old one may have failed for that reason.
 func (e *Engine) usersTableChanged(ctx context.Context, known *snapshot.Layer) bool {
 	current, _, err := e.read(ctx, snapshot.Request{}, nil)
 	return err == nil && !sameUsers(current.Shared, known)

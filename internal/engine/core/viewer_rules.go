@@ -28,10 +28,9 @@ func (v *Viewer) HoldsAny(table *catalog.Table, items []*roles.Item) cond.Expr {
 	return cond.Any(alternatives...)
 }
 
-// RuleOnObjectGrant is a rule's condition on the way to an object grant. Nothing
-// tells beforehand whether such a grant exists, so a rule that cannot be evaluated
-// on this table must not be an error, or it would close every table to its holders.
-// It fails an allow, and passes a deny.
+// RuleOnObjectGrant is Rule for a role that may have an object grant. Any row of any table
+// may have one, so an error for a rule that does not fit this table would close every
+// table to the role's holders. Such a rule fails an allow and passes a deny instead.
 func (v *Viewer) RuleOnObjectGrant(table *catalog.Table, effect catalog.Effect, name string) cond.Expr {
 	if FitsTable(v.User.Policy().Shared.Rules[name], table) && !slices.Contains(table.Misfits, name) {
 		if e := v.Rule(table, name); cond.Undecided(e) == nil {
@@ -63,7 +62,7 @@ func FormulaExpr(formula *roles.Formula, atom func(string) cond.Expr) cond.Expr 
 	return cond.All(parts...)
 }
 
-// Rule returns a rule's SQL form. A viewer serves one table.
+// Rule returns a rule's condition. It is remembered by name alone, so use a viewer for one table only.
 func (v *Viewer) Rule(table *catalog.Table, name string) cond.Expr {
 	e, ok := v.ruleExprs[name]
 	if !ok {

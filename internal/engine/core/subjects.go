@@ -11,7 +11,7 @@ import (
 	"github.com/rowperm/rowperm/internal/store"
 )
 
-// CanonicalUser spells a user's ID as it is stored, without looking whether they exist.
+// CanonicalUser returns a user's ID as it is stored. It does not check that they exist.
 func (p Policy) CanonicalUser(id any) (string, error) { return p.Shared.Users.CanonicalID(id) }
 
 // ExistingUser returns a user's canonical ID, and keeps their row from being

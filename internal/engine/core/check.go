@@ -15,7 +15,7 @@ type templateKey struct{ purpose, shapes string }
 
 // Statement returns SQL and arguments. Write is called, with a scope for each
 // decision, only if nothing is cached for this purpose and these shapes.
-func (s Access) Statement(purpose string, args []any, decisions []*cond.Decision, write func(*render.Writer, []render.Scope)) (string, []any) {
+func (a Access) Statement(purpose string, args []any, decisions []*cond.Decision, write func(*render.Writer, []render.Scope)) (string, []any) {
 	key := templateKey{purpose, decisions[0].Shape}
 	if len(decisions) > 1 {
 		shapes := make([]string, len(decisions))
@@ -24,7 +24,7 @@ func (s Access) Statement(purpose string, args []any, decisions []*cond.Decision
 		}
 		key.shapes = strings.Join(shapes, "\x00")
 	}
-	e := s.User.engine
+	e := a.User.engine
 	template, ok := e.shared.templates.Get(key)
 	if !ok {
 		w := render.NewWriter(e.store.Dialect)
@@ -36,12 +36,12 @@ func (s Access) Statement(purpose string, args []any, decisions []*cond.Decision
 		template = w.Template()
 		e.shared.templates.Put(key, template, len(template.SQL)+len(key.shapes)+entryOverhead)
 	}
-	return template.SQL, template.Bind(args, s.Now, decisions...)
+	return template.SQL, template.Bind(args, a.Now, decisions...)
 }
 
 // CheckSQL returns the statement that gives a row if the decision passes for the key.
-func (s Access) CheckSQL(decision *cond.Decision, key any) (string, []any) {
-	return s.Statement("check", []any{key}, []*cond.Decision{decision}, func(w *render.Writer, scopes []render.Scope) {
+func (a Access) CheckSQL(decision *cond.Decision, key any) (string, []any) {
+	return a.Statement("check", []any{key}, []*cond.Decision{decision}, func(w *render.Writer, scopes []render.Scope) {
 		w.Text("SELECT 1 FROM ", decision.Table.SQL, " ", RowAlias, " WHERE ")
 		scopes[0].KeyIs(0)
 		w.Text(" AND ")
@@ -50,14 +50,14 @@ func (s Access) CheckSQL(decision *cond.Decision, key any) (string, []any) {
 }
 
 // Passes runs a decision on one row, in one round trip.
-func (s Access) Passes(ctx context.Context, decision *cond.Decision, id any) (bool, error) {
+func (a Access) Passes(ctx context.Context, decision *cond.Decision, id any) (bool, error) {
 	key, err := decision.Table.Key.Kind.Parse(id)
 	if err != nil {
 		return false, err
 	}
-	sql, args := s.CheckSQL(decision, key)
+	sql, args := a.CheckSQL(decision, key)
 	found := false
-	err = s.User.Store().EachNative(ctx, func(store.Scan) error {
+	err = a.User.Store().EachNative(ctx, func(store.Scan) error {
 		found = true
 		return nil
 	}, sql, args...)
@@ -65,9 +65,9 @@ func (s Access) Passes(ctx context.Context, decision *cond.Decision, id any) (bo
 }
 
 // Passing returns those of the canonical keys for which the decision passes, in one round trip.
-func (s Access) Passing(ctx context.Context, decision *cond.Decision, keys []string) (map[string]bool, error) {
-	db, key := s.User.Store(), decision.Table.Key
-	sql, args := s.Statement("batch", []any{db.Dialect.KeyList(key.Kind, keys)}, []*cond.Decision{decision},
+func (a Access) Passing(ctx context.Context, decision *cond.Decision, keys []string) (map[string]bool, error) {
+	db, key := a.User.Store(), decision.Table.Key
+	sql, args := a.Statement("batch", []any{db.Dialect.KeyList(key.Kind, keys)}, []*cond.Decision{decision},
 		func(w *render.Writer, scopes []render.Scope) {
 			column := scopes[0].Column(key.Name)
 			before, after, _ := strings.Cut(db.Dialect.InList[key.Kind], "%s")
