@@ -34,13 +34,13 @@ type round struct {
 // A seed picks its round from this list, in turn.
 var rounds = []round{
 	{who: ann, form: cond.Merge}, {who: bo, form: cond.Gather}, {who: cy, form: cond.Scan}, {who: ann, large: true},
-	{who: bo, form: cond.Merge}, {who: ann, form: cond.Gather}, {who: ann, form: cond.Scan}, {who: bo, form: cond.Scan},
-	{who: cy, form: cond.Merge}, {who: ann, form: cond.Union}, {who: cy, form: cond.Scan}, {who: root, form: cond.Scan},
+	{who: bo, form: cond.Merge}, {who: ann, form: cond.Union}, {who: ann, form: cond.Scan}, {who: bo, form: cond.Scan},
+	{who: cy, form: cond.Merge}, {who: ann, form: cond.Merge}, {who: cy, form: cond.Scan}, {who: root, form: cond.Scan},
 }
 
 // formMarks finds each form other than the scan in guarded SQL.
 var formMarks = []struct{ engines, form, text string }{
-	{"p", "merge", "rowperm_take"}, {"p", "gather", "ANY(ARRAY("}, {"sm", "gather", "rowperm_keys"},
+	{"p", "merge", "rowperm_take"}, {"p", "gather", "ANY(ARRAY("}, {"psm", "union", "rowperm_keys"},
 	{"psm", "subquery", "(SELECT * FROM "}, {"psm", "renamed", "rowperm_row WHERE"},
 }
 
@@ -56,7 +56,7 @@ func setting(t *testing.T, name string, usual uint64) uint64 {
 
 // ROWPERM_TEST_SELECTS sets how many statements are compared on each engine, and ROWPERM_TEST_SEED the first round's seed.
 func TestGeneratedSelects(t *testing.T) {
-	const usual, usualRound, longRound = 480, 120, 1000
+	const usual, usualRound, longRound = 550, 100, 1000
 	wanted, first := int(setting(t, "ROWPERM_TEST_SELECTS", usual)), setting(t, "ROWPERM_TEST_SEED", 0)
 	size := usualRound
 	if wanted > usual {
@@ -163,7 +163,7 @@ func (w *world) countForms(counts map[string]int, guarded string, chosen bool) {
 		if !w.runs(mark.engines) || !strings.Contains(guarded, mark.text) {
 			continue
 		}
-		if counts[mark.form]++; chosen && (mark.form == "merge" || mark.form == "gather") {
+		if counts[mark.form]++; chosen && mark.form != "subquery" && mark.form != "renamed" {
 			counts["chosen"]++
 		}
 		if mark.form == "merge" {
