@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"net/url"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -57,10 +59,10 @@ func (s *site) open(db *testdb.DB) {
 	s.engine = must.Value(perms.Open(s.t.Context(), db.DB, perms.WithClock(func() time.Time { return s.now })))
 }
 
-// migrate changes the structure, and lets enough time pass for the engine to look again. On SQLite none is needed.
+// migrate changes the structure, and lets enough time pass for the next load to look again. On SQLite none is needed.
 func (s *site) migrate(script string) {
 	if s.Script(s.t, script); s.Dialect() != sqldb.SQLite {
-		s.now = s.now.Add(10 * time.Second)
+		s.now = s.now.Add(time.Minute)
 	}
 }
 
@@ -182,25 +184,75 @@ func TestPartitionsAreWatched(t *testing.T) {
 	}
 }
 
+// A busy engine looks again in the background, while the policy changes and other loads go on.
+func TestConcurrentLoadsNoticeAMigration(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		ctx := t.Context()
+		newSite(t, db, schema.Users{Table: "people"}, "CREATE VIEW docs_view AS SELECT *, removed AS binned FROM docs",
+			schema.Table{Name: "docs", Fields: map[string]schema.Field{"removed": {Write: "delete"}}}, schema.Table{Name: "docs_view"}, schema.Table{Name: "seats"})
+		var seconds atomic.Int64
+		start := time.Now()
+		engine := must.Value(perms.Open(ctx, db.DB, perms.WithClock(func() time.Time { return start.Add(time.Duration(seconds.Load()) * time.Second) })))
+		check := func() error {
+			user, err := engine.User(ctx, 2)
+			if err == nil {
+				_, err = perms.Can(user, "read", "seats", 1)
+			}
+			return err
+		}
+		for revision := range 3 {
+			db.Run(t, "UPDATE rowperm_revisions SET revision = ?", revision)
+			seconds.Add(10)
+			var loads sync.WaitGroup
+			for range 3 {
+				loads.Go(func() {
+					if err := check(); err != nil {
+						t.Error(err)
+					}
+				})
+			}
+			loads.Wait()
+		}
+		db.Script(t, "CREATE TABLE fresh AS SELECT * FROM seats; DROP TABLE seats; CREATE TABLE seats AS SELECT * FROM fresh")
+		// The clock stays under a minute. A look that began before the migration takes the first step.
+		err := check()
+		for tries := 0; err == nil && tries < 6000; tries++ {
+			if tries%1000 == 0 && seconds.Load() < 50 {
+				seconds.Add(10)
+			}
+			time.Sleep(5 * time.Millisecond)
+			err = check()
+		}
+		must.Fail(t, err, rowperm.ErrNotMigrated, "rowperm protect seats")
+	})
+}
+
 // MySQL hides triggers and the definitions of views from an account with few privileges.
 func TestAccountWithFewPrivileges(t *testing.T) {
-	db := testdb.MySQL(t)
-	s := newSite(t, db, schema.Users{Table: "people"}, "CREATE VIEW docs_view AS SELECT * FROM docs",
+	db, ctx := testdb.MySQL(t), t.Context()
+	const view = "CREATE OR REPLACE VIEW docs_view AS SELECT id, title, c_group, c_unixperms, c_status, "
+	s := newSite(t, db, schema.Users{Table: "people"}, view+"reviewer AS c_owner FROM docs",
 		schema.Table{Name: "docs"}, schema.Table{Name: "seats"}, schema.Table{Name: "docs_view"})
 	address, name := must.Value(url.Parse(db.URL)), "app_"+strings.ToLower(rand.Text())[:12]
-	grant := func(privileges, on string) {
-		db.Run(t, "GRANT "+privileges+" ON "+strings.TrimPrefix(address.Path, "/")+"."+on+" TO "+name+"@'127.0.0.1'")
-	}
 	db.Run(t, "CREATE USER "+name+"@'127.0.0.1'")
 	t.Cleanup(func() { must.Value(db.Exec(context.Background(), "DROP USER "+name+"@'127.0.0.1'")) })
+	db.Run(t, "GRANT SELECT, INSERT, UPDATE, DELETE ON "+strings.TrimPrefix(address.Path, "/")+".* TO "+name+"@'127.0.0.1'")
 	address.User = url.User(name)
+	app := testdb.Connect(t, address.String())
 
-	grant("SELECT", "*")
-	grant("INSERT", "rowperm_items")
-	s.open(testdb.Connect(t, address.String()))
+	s.open(app)
 	s.want(nil, "SELECT id FROM seats")
-	s.want(rowperm.ErrRefused, "UPDATE docs_view SET title = 'a'", "SHOW VIEW")
-	grant("SHOW VIEW", "*")
-	s.open(testdb.Connect(t, address.String()))
 	s.want(nil, "UPDATE docs_view SET title = 'a'")
+	s.want(nil, "UPDATE docs SET removed = 2")
+	s.want(rowperm.ErrRefused, "UPDATE docs SET reviewer = 3", "docs_view.c_owner depends on it")
+
+	// The account may make the usual calls at its start, and they lose nothing.
+	must.OK(t, schema.Migrate(ctx, app.DB))
+	must.Value(schema.Protect(ctx, app.DB, schema.Table{Name: "docs_view", Guests: true}))
+	s.want(rowperm.ErrRefused, "UPDATE docs SET reviewer = 3", "depends on it")
+
+	db.Run(t, view+"removed AS c_owner FROM docs")
+	must.Value(schema.Protect(ctx, db.DB, schema.Table{Name: "docs_view"}))
+	s.want(rowperm.ErrRefused, "UPDATE docs SET removed = 3", "depends on it")
+	s.want(nil, "UPDATE docs SET reviewer = 3")
 }

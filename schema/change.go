@@ -50,6 +50,9 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, planner planner) (R
 	default:
 		err = j.runThenBuild(ctx, first.ddl)
 	}
+	if err == nil {
+		err = j.announce(ctx)
+	}
 	if err != nil {
 		return Report{}, err
 	}

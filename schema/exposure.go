@@ -21,11 +21,15 @@ func (p *plan) checkExposure(ctx context.Context, relation *introspect.Relation,
 	if len(tables) == 0 {
 		return err
 	}
-	// Only a table that is newly protected can make other relations worth a warning.
-	others := first && !table.Public
-	if !others && !relation.Type.IsView() {
-		if inheritance, err := introspect.ReadInheritance(ctx, p.Store); err != nil || len(inheritance.Relatives(relation.Ref)) == 0 {
-			return err
+	inheritance, err := introspect.ReadInheritance(ctx, p.Store)
+	if err != nil {
+		return err
+	}
+	// Only a table that is newly protected can make other relations worth a warning, and one with a strict key is no view.
+	others, relatives := first && !table.Public, inheritance.Relatives(relation.Ref)
+	if !relation.Type.IsView() && len(relatives) == 0 {
+		if tables = slices.DeleteFunc(tables, func(other *catalog.Table) bool { return other.StrictKey }); !others || len(tables) == 0 {
+			return nil
 		}
 	}
 	st, err := lineage.ReadStructure(ctx, p.Store, p.home, append(tables, table), nil)

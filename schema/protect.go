@@ -51,7 +51,10 @@ func Protect(ctx context.Context, db sqldb.DB, table Table, options ...Option) (
 		if err := p.checkExposure(ctx, relation, pr.new, pr.first); err != nil {
 			return err
 		}
-		return pr.planRegistration(ctx)
+		if err := pr.planRegistration(ctx); err != nil {
+			return err
+		}
+		return p.planInputs(ctx, relation)
 	})
 }
 

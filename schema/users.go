@@ -58,7 +58,10 @@ func RegisterUsers(ctx context.Context, db sqldb.DB, users Users, options ...Opt
 		if err != nil {
 			return err
 		}
-		return p.planUsers(ctx, relation, users, old, same)
+		if err := p.planUsers(ctx, relation, users, old, same); err != nil {
+			return err
+		}
+		return p.planInputs(ctx, relation)
 	})
 }
 

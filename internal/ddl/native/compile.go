@@ -63,7 +63,7 @@ func compile(ctx context.Context, s store.Store, at site, has *found) (*compiler
 	if err != nil {
 		return nil, err
 	}
-	inputs, err := structure.AllInputs(ctx)
+	inputs, err := structure.AllInputs(ctx, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -89,6 +89,7 @@ type shared struct {
 	closures         *lru.Cache[string, *roles.Closure]
 	closureRevisions lru.Revisions
 	templates        *lru.Cache[templateKey, *render.Template]
+	surveys          surveys
 	attached         sync.Map
 	// users is nil unless the application asked for the user cache.
 	users *usercache.Cache
@@ -107,6 +108,7 @@ func Open(ctx context.Context, db sqldb.DB, config Config) (*Engine, error) {
 		orgs:      lru.New[string, *snapshot.Layer](orgRecordBudget),
 		closures:  lru.New[string, *roles.Closure](closureItemBudget),
 		templates: lru.New[templateKey, *render.Template](templateBudget),
+		surveys:   surveys{turn: make(chan struct{}, 1)},
 	}}
 	if e.shared.home, err = s.Home(ctx); err != nil {
 		return nil, err

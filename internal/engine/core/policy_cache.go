@@ -115,8 +115,7 @@ func (e *Engine) buildShared(ctx context.Context, records []snapshot.Record) (*s
 		}
 		layer.SetUsers(e.store.Dialect, e.shared.home, users)
 	}
-	e.findMisfits(ctx, layer)
-	if err := e.verify(ctx, layer, records); err != nil {
+	if err := e.applySurvey(ctx, layer, records); err != nil {
 		return nil, err
 	}
 	e.shared.policy.Store(layer)

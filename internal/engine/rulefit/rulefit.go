@@ -2,12 +2,10 @@
 package rulefit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -46,8 +44,9 @@ func (c *Checker) Check(ctx context.Context, rule catalog.Rule, ref introspect.R
 		return err
 	}
 	// If the table cannot be read at all, a failure says nothing about the rule.
-	err := c.try(ctx, ref, c.sample(rule))
-	if err == nil || c.try(ctx, ref, "1 = 1") != nil {
+	table := c.store.Dialect.Qualify(ref.Schema, ref.Name)
+	err := introspect.TryRule(ctx, c.store, rule, c.Users, table)
+	if err == nil || introspect.TryRule(ctx, c.store, catalog.Rule{Kind: catalog.RuleSQL, SQL: "1 = 1"}, nil, table) != nil {
 		return fault.Database(ctx.Err())
 	}
 	var failure *rowperm.Error
@@ -118,37 +117,4 @@ func familyOf(column introspect.Column) string {
 		return "a boolean"
 	}
 	return ""
-}
-
-// sample spells a SQL rule for some user.
-func (c *Checker) sample(rule catalog.Rule) string {
-	var id string
-	if c.Users != nil {
-		id = map[catalog.Kind]string{catalog.Int: "'2'", catalog.UUID: "'00000000-0000-0000-0000-000000000000'"}[c.Users.Key.Kind]
-	}
-	var sql strings.Builder
-	pieces, _ := rule.Pieces()
-	for _, piece := range pieces {
-		switch sql.WriteString(piece.Text); {
-		case piece.Source == "row":
-			sql.WriteString(" rowperm_row." + c.store.Dialect.Quote(piece.Field) + " ")
-		case piece.Source == "user" && piece.Field == "":
-			sql.WriteString(" " + cmp.Or(id, "NULL") + " ")
-		case piece.Source != "":
-			sql.WriteString(" NULL ")
-		}
-	}
-	return sql.String()
-}
-
-// try has the database plan a condition, and evaluate it for no row.
-func (c *Checker) try(ctx context.Context, ref introspect.Ref, condition string) error {
-	run := func(s store.Store) error {
-		return s.EachNative(ctx, func(store.Scan) error { return nil },
-			"SELECT 1 FROM "+s.Dialect.Qualify(ref.Schema, ref.Name)+" rowperm_row WHERE ("+condition+") LIMIT 0")
-	}
-	if c.store.Dialect.ErrorsAbort {
-		return c.store.Tx(ctx, run)
-	}
-	return run(c.store)
 }

@@ -26,13 +26,13 @@ func (t *Table) Format() int {
 }
 
 // Encode returns a definition as it is stored.
-func Encode[T Table | Users | Rule](definition *T) string {
+func Encode[T Table | Users | Rule | Inputs](definition *T) string {
 	encoded, _ := json.Marshal(definition) //nolint:errchkjson // Definitions hold only strings and numbers.
 	return string(encoded)
 }
 
 // Decode reads a stored definition. It refuses a key that it does not know, since ignoring one could allow too much.
-func Decode[T Table | Users | Rule](name, definition string, into *T) error {
+func Decode[T Table | Users | Rule | Inputs](name, definition string, into *T) error {
 	if err := json.Unmarshal([]byte(definition), into); err != nil {
 		return fault.New(rowperm.ErrInvalid, name, "its stored definition is damaged: %v", err)
 	}

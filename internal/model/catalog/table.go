@@ -84,15 +84,19 @@ type Table struct {
 
 // Input is a column from which an access column, a field or a user's attribute is computed, or that is another name for one.
 type Input struct {
-	Name string
-	// Of names that column, with its table. If Unreadable is set, it names a view whose definition cannot be read.
-	Of         string
-	Unreadable bool
+	Name string `json:"name"`
+	// Of names that column, with its table.
+	Of string `json:"of"`
 	// Action is set if only fields depend on it. It is then a field too, and otherwise closed.
-	Action string
+	Action string `json:"action,omitempty"`
 	// OnInsert is set if only root may give it a value in a new row.
-	OnInsert bool
+	OnInsert bool `json:"on_insert,omitempty"`
+	// InView is set if it takes a view's definition to know this.
+	InView bool `json:"in_view,omitempty"`
 }
+
+// Inputs is keyed by table. The JSON of those that were found in views is the setting 'inputs'.
+type Inputs map[string][]Input
 
 // SetInputs closes the table's inputs, or makes fields of them, while the policy is being loaded.
 func (t *Table) SetInputs(inputs []Input) {
@@ -111,11 +115,8 @@ func (t *Table) SetInputs(inputs []Input) {
 // WhyClosed starts the advice about an input. It is empty for any other column.
 func (t *Table) WhyClosed(column string) string {
 	at := slices.IndexFunc(t.Inputs, func(input Input) bool { return input.Name == column })
-	switch {
-	case at < 0:
+	if at < 0 {
 		return ""
-	case t.Inputs[at].Unreadable:
-		return "the database account cannot read how the view " + t.Inputs[at].Of + " is defined, so grant it SHOW VIEW, or "
 	}
 	return t.Inputs[at].Of + " depends on it, so "
 }

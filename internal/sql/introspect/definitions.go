@@ -16,6 +16,8 @@ type definitionReader struct {
 	outline []string
 	// definitions selects what [Definitions] returns, given a schema and a name.
 	definitions []string
+	// columnTypes selects the schema, relation, name and type of the columns whose names are in a list.
+	columnTypes string
 	// inheritance selects the schema and name of each parent, and then those of its child.
 	inheritance string
 	// foreignKeys selects a row for each column of each key, in order: the key's name, the column,
@@ -25,9 +27,12 @@ type definitionReader struct {
 	viewsStayHome bool
 	// foldsNames is set if names that differ only in case are the same.
 	foldsNames bool
-	// hidesTriggers is set if an account sees only the triggers of the tables on which it has certain privileges.
-	hidesTriggers bool
+	// hides is set if it takes privileges to see a table, its triggers or a view's definition.
+	hides bool
 }
+
+// Hides reports whether an account with few privileges is shown only part of the structure.
+func Hides(s store.Store) bool { return readerFor(s).hides }
 
 func (r definitionReader) fold(name string) string {
 	if r.foldsNames {
@@ -103,7 +108,7 @@ func readOutlines(ctx context.Context, s store.Store, schema string, names []str
 		}
 	}
 	for _, o := range found {
-		o.TriggersUnknown = o.TriggersUnknown || r.hidesTriggers && len(triggers) == 0
+		o.TriggersUnknown = o.TriggersUnknown || r.hides && len(triggers) == 0
 	}
 	return found, err
 }

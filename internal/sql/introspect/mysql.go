@@ -77,5 +77,5 @@ var mysqlDefinitions = definitionReader{
 			ON r.constraint_schema = k.table_schema AND r.table_name = k.table_name AND r.constraint_name = k.constraint_name
 		WHERE k.table_schema = ? AND k.table_name = ? AND k.referenced_table_name IS NOT NULL ORDER BY k.constraint_name, k.ordinal_position`,
 	viewsStayHome: true,
-	hidesTriggers: true,
+	hides:         true,
 }

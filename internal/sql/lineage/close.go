@@ -87,21 +87,18 @@ func (st *Structure) among(refs []introspect.Ref, public bool) (tables []*catalo
 type closure struct {
 	*Structure
 	inputs map[introspect.Ref]map[string]catalog.Input
-	// hidden is a view whose definition, which cannot be read, gives users their groups or attributes.
-	hidden string
 }
 
 // AllInputs returns the inputs of each protected table that has any, in order of name.
-func (st *Structure) AllInputs(ctx context.Context) (map[string][]catalog.Input, error) {
+// It adds the recorded ones, which the account may be unable to see.
+func (st *Structure) AllInputs(ctx context.Context, recorded catalog.Inputs) (catalog.Inputs, error) {
 	c := &closure{Structure: st, inputs: map[introspect.Ref]map[string]catalog.Input{}}
 	protected := slices.DeleteFunc(slices.Clone(st.Tables), func(t *catalog.Table) bool { return t.Public || st.Outlines[st.Ref(t)] == nil })
 	if users := st.Users; users != nil && st.Outlines[st.UsersRef()] != nil {
 		ref, identity := st.UsersRef(), []string{users.Key.Name}
 		c.add(ctx, ref, identity, users.Key.Name, catalog.Input{}, false)
 		for _, column := range append([]string{users.Memberships}, users.Attributes...) {
-			if unreadable := c.add(ctx, ref, identity, column, catalog.Input{OnInsert: true}, true); unreadable != nil {
-				c.hidden = unreadable[0].Display(st.Home)
-			}
+			c.add(ctx, ref, identity, column, catalog.Input{OnInsert: true}, true)
 		}
 	}
 	for _, table := range protected {
@@ -109,12 +106,15 @@ func (st *Structure) AllInputs(ctx context.Context) (map[string][]catalog.Input,
 		for _, column := range []string{table.Key.Name, table.Org.Name, table.Owner.Name, table.Group, table.Mode, table.Status} {
 			c.add(ctx, ref, identity, column, catalog.Input{OnInsert: column != table.Key.Name}, false)
 		}
+		for _, input := range recorded[table.Name] {
+			c.note(Column{ref, input.Name}, input)
+		}
 		fields := declaredFields(table)
 		for _, column := range slices.Sorted(maps.Keys(fields)) {
 			c.add(ctx, ref, identity, column, catalog.Input{Action: fields[column].Write}, false)
 		}
 	}
-	inputs := map[string][]catalog.Input{}
+	inputs := catalog.Inputs{}
 	for _, table := range protected {
 		if own := c.inputsOf(ctx, table); own != nil {
 			inputs[table.Name] = own
@@ -125,23 +125,24 @@ func (st *Structure) AllInputs(ctx context.Context) (map[string][]catalog.Input,
 
 // add notes a column that decides access, and all that it depends on. A new row of another
 // relation changes nothing for the rows that exist, unless it describes users.
-func (c *closure) add(ctx context.Context, ref introspect.Ref, identity []string, column string, input catalog.Input, ofUsers bool) (unreadable []introspect.Ref) {
+func (c *closure) add(ctx context.Context, ref introspect.Ref, identity []string, column string, input catalog.Input, ofUsers bool) {
 	if column == "" {
-		return nil
+		return
 	}
 	input.Of = ref.Display(c.Home) + "." + column
 	c.note(Column{ref, column}, input)
-	if outline := c.Outlines[ref]; !outline.Type.IsView() && !containsFold(outline.Generated, column) {
-		return nil
+	outline := c.Outlines[ref]
+	if input.InView = outline.Type.IsView(); !input.InView && !containsFold(outline.Generated, column) {
+		return
 	}
 	values, ofIdentity := c.Values(ctx, ref, column), c.Inputs(ctx, ref, identity...)
-	all := c.Inputs(ctx, ref, append(slices.Clone(identity), column)...)
-	for found := range all.Columns {
+	for found := range c.Inputs(ctx, ref, append(slices.Clone(identity), column)...).Columns {
 		if values.Columns[found] || !ofIdentity.Columns[found] || column == identity[0] {
-			c.note(found, catalog.Input{Of: input.Of, Action: input.Action, OnInsert: input.OnInsert && (ofUsers || found.Relation == ref)})
+			reason := input
+			reason.OnInsert = input.OnInsert && (ofUsers || found.Relation == ref)
+			c.note(found, reason)
 		}
 	}
-	return all.Unreadable
 }
 
 // note also marks the column in the relation's partitions, parents and children, which hold the same rows.
@@ -156,13 +157,15 @@ func (c *closure) note(column Column, input catalog.Input) {
 
 // stricter merges two reasons to guard a column. One without Of is none.
 func stricter(a, b catalog.Input) catalog.Input {
+	inView := a.InView || b.InView
 	switch {
 	case b.Of == "":
 	case a.Of == "", b.OnInsert && !a.OnInsert:
-		return b
+		a = b
 	case a.Action != b.Action:
 		a.Action = ""
 	}
+	a.InView = inView
 	return a
 }
 
@@ -170,16 +173,13 @@ func stricter(a, b catalog.Input) catalog.Input {
 func (c *closure) inputsOf(ctx context.Context, table *catalog.Table) (inputs []catalog.Input) {
 	ref := c.Ref(table)
 	found := maps.Clone(c.inputs[ref])
-	if isView := c.Outlines[ref].Type.IsView(); isView || c.hidden != "" {
+	if c.Outlines[ref].Type.IsView() {
 		for _, name := range c.Columns(ctx, ref) {
-			values, input, hidden := c.Values(ctx, ref, name), found[name], c.hidden
-			for _, changed := range slices.SortedFunc(maps.Keys(values.Columns), compareColumns) {
+			input := found[name]
+			for _, changed := range slices.SortedFunc(maps.Keys(c.Values(ctx, ref, name).Columns), compareColumns) {
 				input = stricter(input, c.inputs[changed.Relation][changed.Name])
 			}
-			if values.Unreadable != nil {
-				hidden = values.Unreadable[0].Display(c.Home)
-			}
-			if input = stricter(input, catalog.Input{Of: hidden, Unreadable: true}); input.Of != "" {
+			if input.InView = true; input.Of != "" {
 				found[name] = input
 			}
 		}
@@ -189,13 +189,19 @@ func (c *closure) inputsOf(ctx context.Context, table *catalog.Table) (inputs []
 		if action, has := table.Action(input.Action); !has || action.OnTable {
 			input.Action = ""
 		}
-		if field, isField := declaredFields(table)[name]; isField && input.Action == field.Write || containsFold(table.OwnAccessColumns(), name) {
+		if field, isField := declaredFields(table)[name]; isField && input.Action == field.Write || c.isOwn(table, name) {
 			continue
 		}
 		input.Name = name
 		inputs = append(inputs, input)
 	}
 	return inputs
+}
+
+// isOwn reports whether a column is one of the table's access columns. On PostgreSQL "Dept" is another column than dept.
+func (c *closure) isOwn(table *catalog.Table, name string) bool {
+	own := table.OwnAccessColumns()
+	return slices.Contains(own, name) || !c.store.Dialect.ExactNames && containsFold(own, name)
 }
 
 // declaredFields leaves out the fields that an earlier look at the structure added.

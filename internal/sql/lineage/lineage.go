@@ -23,8 +23,6 @@ type Column struct {
 type Trace struct {
 	Columns   map[Column]bool
 	Relations map[introspect.Ref]bool
-	// Unreadable lists the views on the way whose definitions the account may not see.
-	Unreadable []introspect.Ref
 
 	seen map[visit]bool
 }
@@ -39,7 +37,9 @@ const allRows = -1
 
 // Tracer reads each relation once. After a failure it finds nothing more, and Err says why.
 type Tracer struct {
-	Err   error
+	Err error
+	// Blind is set once it has met a view whose definition, or one of whose tables, the account may not see.
+	Blind bool
 	store store.Store
 	nodes map[introspect.Ref]*node
 }
@@ -118,7 +118,8 @@ func (t *Tracer) readView(ctx context.Context, n *node, ts tokens) {
 	if ts.at(0).is("create") {
 		ts = ts.from(ts.index("as") + 1)
 	}
-	if n.unreadable = len(ts) == 0; n.unreadable {
+	if len(ts) == 0 {
+		t.Blind = true
 		return
 	}
 	path, err := introspect.PathInView(ctx, t.store, n.relation.Ref)
@@ -135,6 +136,7 @@ func (t *Tracer) readView(ctx context.Context, n *node, ts tokens) {
 				return found
 			}
 		}
+		t.Blind = t.Blind || schema != "" && introspect.Hides(t.store)
 		return &node{}
 	}}
 	s.query(n, ts[:ts.index(";")])
@@ -165,9 +167,6 @@ func (t *Trace) enter(n *node, column int) bool {
 		return false
 	}
 	if t.seen[visit{n, column}] = true; n.relation != nil {
-		if n.unreadable && !t.Relations[n.relation.Ref] {
-			t.Unreadable = append(t.Unreadable, n.relation.Ref)
-		}
 		if t.Relations[n.relation.Ref] = true; column != allRows {
 			t.Columns[Column{n.relation.Ref, n.columns[column]}] = true
 		}

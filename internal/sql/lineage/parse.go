@@ -16,8 +16,6 @@ type node struct {
 	columns  []string
 	// A view has a branch for each SELECT of a UNION. A table has one, for its generated columns.
 	branches []*branch
-	// unreadable is set for a view whose definition the account may not see.
-	unreadable bool
 	// visiting stops the search for an anchor in a query that names itself.
 	visiting bool
 }

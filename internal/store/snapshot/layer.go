@@ -107,6 +107,7 @@ func (l *Layer) NextExpiry(now int64) int64 {
 }
 
 func (l *Layer) add(r Record) error {
+	l.Structure.note(r)
 	switch r.Section {
 	case Revision:
 		l.Revision = r.Number
@@ -115,6 +116,8 @@ func (l *Layer) add(r Record) error {
 	case UsersTable:
 		l.Users = &catalog.Users{}
 		return catalog.Decode("users", r.Name, l.Users)
+	case Inputs:
+		return catalog.Decode("inputs", r.Name, &l.Structure.Recorded)
 	case Table:
 		l.Tables[r.Name] = &catalog.Table{Name: r.Name, Actions: map[string]catalog.Action{}}
 		return catalog.Decode(r.Name, r.Detail, l.Tables[r.Name])

@@ -116,6 +116,7 @@ func build(d *dialect.Dialect, users *catalog.Users, f form) statement {
 	if f.shared {
 		b.add(Version, columns{number: "COALESCE(MAX(version), 0)"}, "rowperm_migrations")
 		b.add(UsersTable, columns{name: b.exact("value")}, "rowperm_settings WHERE name = 'users'")
+		b.add(Inputs, columns{name: b.exact("value")}, "rowperm_settings WHERE name = 'inputs'")
 		b.add(Table, columns{name: "name", detail: b.exact("definition")}, "rowperm_tables")
 		b.add(Action, columns{name: "table_name", detail: "name", extra: b.exact("kind"), number: "status_mask", optional: "to_status", flags: "ban_sensitive"}, "rowperm_actions")
 		b.add(Rule, columns{name: "name", detail: b.exact("definition")}, "rowperm_rules")

@@ -22,6 +22,7 @@ const (
 
 	Version         // Number: format version
 	UsersTable      // Name: definition
+	Inputs          // Name: the recorded inputs
 	Table           // Name: name, Detail: definition
 	Action          // Name: table, Detail: name, Extra: kind, Number: status mask, Optional: new status, Flags: ban-sensitive
 	Rule            // Name: name, Detail: definition

@@ -1,16 +1,29 @@
 package snapshot
 
-import "sync/atomic"
+import (
+	"hash/maphash"
 
-// Structure records the last look at the application's tables, which can change without a new revision.
+	"github.com/rowperm/rowperm/internal/model/catalog"
+)
+
+// Structure ties a shared layer to the application's tables, which can change without a new revision.
 type Structure struct {
+	// Definitions sums up the records that say what to look for in those tables. Roles and grants are not among them.
+	Definitions uint64
+	// Recorded holds the inputs that were found in views when they were last registered.
+	Recorded catalog.Inputs
 	// Digest sums up what was found. It is 0 if there was nothing to close or refuse.
 	Digest int64
-	// Damaged is set if a table has lost its triggers. UsersUnsafe is set if the users table has.
-	Damaged     bool
+	// UsersUnsafe is set if the users table has lost its triggers.
 	UsersUnsafe error
-	// CheckedAt is a Unix millisecond, and Version the database's own count of changes to its schema, if it keeps one.
-	CheckedAt, Version atomic.Int64
+}
+
+var definitionSeed = maphash.MakeSeed()
+
+func (s *Structure) note(r Record) {
+	if r.Section >= UsersTable && r.Section <= Rule {
+		s.Definitions += maphash.Comparable(definitionSeed, r)
+	}
 }
 
 // StoredRevision returns the revision as the database has it.
