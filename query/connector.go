@@ -45,7 +45,25 @@ func Open(driverName, dataSourceName string, options ...Option) (*sql.DB, error)
 // through which rowperm's own functions work on the same database.
 // [sql.Conn.Raw] does not reach the driver's connection.
 func Connector(inner driver.Connector, options ...Option) driver.Connector {
-	return &connector{inner: inner, guard: guard{}.with(options), seen: lru.NewSeen()}
+	var below guard
+	if guarded, ok := inner.(*connector); ok {
+		inner, below = guarded.inner, guarded.guard
+	}
+	return &connector{inner: inner, guard: below.with(options), seen: lru.NewSeen()}
+}
+
+// guardOf returns the options of a pool that is guarded. Any other has none.
+func guardOf(pool *sql.DB) guard {
+	if pool == nil {
+		return guard{}
+	}
+	switch d := pool.Driver().(type) {
+	case guardedDriver:
+		return d.of.guard
+	case *lender:
+		return guardOf(d.pool)
+	}
+	return guard{}
 }
 
 type connector struct {
@@ -65,6 +83,7 @@ func (c *connector) Connect(ctx context.Context) (driver.Conn, error) {
 		return nil, err
 	}
 	guarded := &conn{connector: c, inner: inner, pgxCaches: pgxCaches(inner)}
+	guarded.asker = guarded.value
 	if c.traits.Load() == nil {
 		found, err := guarded.probe(ctx)
 		if err != nil {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -22,6 +23,9 @@ type conn struct {
 	connector *connector
 	inner     driver.Conn
 	pgxCaches bool
+	// asker is value, and given is room for a call's arguments. Both save an allocation at each call.
+	asker rewrite.Asker
+	given [8]any
 	// bound is the user of a database from ForUser, and txUser that of the open transaction.
 	bound, txUser *perms.User
 	inTx          bool
@@ -41,21 +45,30 @@ type call struct {
 
 // guarded is the one way from a caller's statement to the driver.
 func (c *conn) guarded(ctx context.Context, text string, args []driver.NamedValue) (call, error) {
-	if bypass.Allows(ctx, text) || isUnguarded(ctx) {
+	pass, passed := bypass.For(ctx, text)
+	if ours := c.connector.traits.Load().dialect; passed && pass.Dialect != "" && pass.Dialect != string(ours) {
+		return call{}, fault.Invalid("sqldb.Std was given the dialect %s, and this database is %s", pass.Dialect, ours)
+	}
+	if passed && pass.Dialect != "" || stillUnguarded(ctx) {
 		return call{sql: text, args: args}, nil
 	}
 	user, err := c.user(ctx)
+	if err == nil && passed && c.connector.guard.strict && !pass.Strict {
+		err = fault.Invalid("the database is strict, and the handle on it is not; " +
+			"leave query.Std out, since the database guards by itself, or add With(query.Strict())")
+	}
 	if err != nil {
-		text, _, err = unlessHarmless(text, plainValues(args), err)
+		text, _, err = unlessHarmless(text, appendPlain(nil, args), err)
 		return call{sql: text}, err
 	}
-	if isGuarded(ctx, text) {
+	if passed {
 		return call{sql: text, args: args}, nil
 	}
-	options, given := splitPgxOptions(plainValues(args))
+	defer clear(c.given[:])
+	options, given := splitPgxOptions(appendPlain(c.given[:0], args))
 	request := rewrite.Request{Text: text, Args: given}
 	if !c.inTx {
-		request.Ask = c.value
+		request.Ask = c.asker
 	}
 	guarded, values, err := c.connector.guard.statement(ctx, user, request)
 	if err != nil {
@@ -93,12 +106,13 @@ func (c *conn) user(ctx context.Context) (*perms.User, error) {
 	return user, nil
 }
 
-func plainValues(args []driver.NamedValue) []any {
-	values := make([]any, len(args))
-	for i, arg := range args {
-		if values[i] = arg.Value; arg.Name != "" {
-			values[i] = sql.Named(arg.Name, arg.Value)
+func appendPlain(values []any, args []driver.NamedValue) []any {
+	values = slices.Grow(values, len(args))
+	for _, arg := range args {
+		if arg.Name != "" {
+			arg.Value = sql.Named(arg.Name, arg.Value)
 		}
+		values = append(values, arg.Value)
 	}
 	return values
 }
@@ -125,45 +139,19 @@ func (c *conn) CheckNamedValue(value *driver.NamedValue) error {
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
-	call, err := c.guarded(ctx, query, args)
-	if err != nil {
-		return nil, err
-	}
-	return c.exec(ctx, call)
+	return c.once(query).ExecContext(ctx, args)
 }
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	call, err := c.guarded(ctx, query, args)
-	if err != nil {
-		return nil, err
-	}
-	return c.query(ctx, call)
+	return c.once(query).QueryContext(ctx, args)
 }
 
-// exec prepares the statement itself if the driver asks for that with ErrSkip, as
-// MySQL's does. Left to database/sql, the statement would be guarded twice.
-func (c *conn) exec(ctx context.Context, call call) (driver.Result, error) {
-	if execer, ok := c.inner.(driver.ExecerContext); ok && !call.mustPrepare {
-		if result, err := execer.ExecContext(ctx, call.sql, call.directArgs()); !errors.Is(err, driver.ErrSkip) {
-			return c.result(result, err)
-		}
-	}
-	return (&stmt{conn: c, closed: true}).exec(ctx, call)
-}
-
-func (c *conn) query(ctx context.Context, call call) (driver.Rows, error) {
-	if queryer, ok := c.inner.(driver.QueryerContext); ok && !call.mustPrepare {
-		if inner, err := queryer.QueryContext(ctx, call.sql, call.directArgs()); !errors.Is(err, driver.ErrSkip) {
-			return c.rows(&rows{Rows: inner, conn: c}, err)
-		}
-	}
-	return (&stmt{conn: c, closed: true}).query(ctx, call)
-}
+func (c *conn) once(text string) *stmt { return &stmt{conn: c, text: text, once: true} }
 
 // directArgs returns the arguments for a run that is not prepared.
 func (c call) directArgs() []driver.NamedValue {
 	if c.uncached {
-		return numbered([]any{pgx.QueryExecModeExec}, plainValues(c.args))
+		return numbered([]any{pgx.QueryExecModeExec}, appendPlain(nil, c.args))
 	}
 	return c.args
 }
@@ -175,23 +163,6 @@ func (c *conn) failure(err error) error {
 	}
 	c.broken = c.broken || errors.Is(err, driver.ErrBadConn)
 	return translated(err)
-}
-
-func (c *conn) result(result driver.Result, err error) (driver.Result, error) {
-	if rewrite.Skipped(err) {
-		return skipped{}, nil
-	}
-	return result, c.failure(err)
-}
-
-func (c *conn) rows(opened *rows, err error) (driver.Rows, error) {
-	switch {
-	case err == nil:
-		return opened, nil
-	case rewrite.Skipped(err):
-		return skipped{}, nil
-	}
-	return nil, c.failure(err)
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) {

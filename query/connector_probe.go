@@ -53,7 +53,7 @@ func (c *conn) value(ctx context.Context, sql string, args []any) (string, error
 
 // ask returns the name and value of a query's only column.
 func (c *conn) ask(ctx context.Context, sql string, args []any) (column, value string, err error) {
-	rows, err := c.query(ctx, call{sql: sql, args: numbered(nil, args)})
+	rows, err := c.once(sql).query(ctx, call{sql: sql, args: numbered(nil, args)})
 	if err != nil {
 		return "", "", err
 	}

@@ -11,10 +11,9 @@ import (
 // as database/sql would have.
 type rows struct {
 	driver.Rows
-	conn *conn
-	// stmt, if set, gets prepared back when the rows are closed.
-	stmt     *stmt
-	prepared prepared
+	stmt *stmt
+	// prepared, if set, goes back to stmt when the rows are closed.
+	prepared *prepared
 }
 
 func (r *rows) Next(dest []driver.Value) error {
@@ -22,16 +21,16 @@ func (r *rows) Next(dest []driver.Value) error {
 	if err == nil || err == io.EOF { //nolint:errorlint // Drivers return it as it is.
 		return err
 	}
-	return cmp.Or(r.conn.failure(err), io.EOF)
+	return cmp.Or(r.stmt.conn.failure(err), io.EOF)
 }
 
 func (r *rows) Close() error {
 	err := r.Rows.Close()
-	if r.stmt != nil {
+	if r.prepared != nil {
 		r.stmt.putBack(r.prepared)
-		r.stmt = nil
+		r.prepared = nil
 	}
-	return r.conn.failure(err)
+	return r.stmt.conn.failure(err)
 }
 
 func (r *rows) HasNextResultSet() bool {
@@ -41,7 +40,7 @@ func (r *rows) HasNextResultSet() bool {
 
 func (r *rows) NextResultSet() error {
 	if sets, ok := r.Rows.(driver.RowsNextResultSet); ok {
-		return r.conn.failure(sets.NextResultSet())
+		return r.stmt.conn.failure(sets.NextResultSet())
 	}
 	return io.EOF
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
@@ -18,9 +19,9 @@ type stmt struct {
 	conn *conn
 	text string
 	// idle has the most recently used last. A statement is not in it while its rows are open.
-	idle []prepared
-	// closed makes a run close the driver's statement afterwards.
-	closed bool
+	idle []*prepared
+	// once keeps nothing prepared after a run. It is set if the caller did not prepare the statement, or has closed it.
+	once bool
 }
 
 // prepared is the driver's statement for one guarded text.
@@ -32,28 +33,20 @@ type prepared struct {
 // NumInput leaves the counting to the guard, which refuses too few or too many.
 func (*stmt) NumInput() int { return -1 }
 
-func (s *stmt) Exec(args []driver.Value) (driver.Result, error) {
-	return s.ExecContext(context.Background(), numberedValues(args))
-}
-
-func (s *stmt) Query(args []driver.Value) (driver.Rows, error) {
-	return s.QueryContext(context.Background(), numberedValues(args))
-}
-
-func numberedValues(values []driver.Value) []driver.NamedValue {
-	args := make([]driver.NamedValue, len(values))
-	for i, value := range values {
-		args[i] = driver.NamedValue{Ordinal: i + 1, Value: value}
-	}
-	return args
-}
+// Exec and Query have no context, and database/sql never calls them.
+func (*stmt) Exec([]driver.Value) (driver.Result, error) { return nil, errNoUser() }
+func (*stmt) Query([]driver.Value) (driver.Rows, error)  { return nil, errNoUser() }
 
 func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
 	call, err := s.conn.guarded(ctx, s.text, args)
 	if err != nil {
 		return nil, err
 	}
-	return s.exec(ctx, call)
+	result, err := s.exec(ctx, call)
+	if rewrite.Skipped(err) {
+		return skipped{}, nil
+	}
+	return result, s.conn.failure(err)
 }
 
 func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
@@ -61,19 +54,40 @@ func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driv
 	if err != nil {
 		return nil, err
 	}
-	return s.query(ctx, call)
+	opened, err := s.query(ctx, call)
+	if rewrite.Skipped(err) {
+		return skipped{}, nil
+	}
+	return opened, s.conn.failure(err)
 }
 
+// exec prepares the statement itself if the driver asks for that with ErrSkip, as
+// MySQL's does. Left to database/sql, the statement would be guarded twice.
 func (s *stmt) exec(ctx context.Context, call call) (driver.Result, error) {
+	if execer, ok := s.conn.inner.(driver.ExecerContext); ok && s.once && !call.mustPrepare {
+		if result, err := execer.ExecContext(ctx, call.sql, call.directArgs()); !errors.Is(err, driver.ErrSkip) {
+			return result, err
+		}
+	}
 	p, err := s.take(ctx, call.sql)
 	if err != nil {
 		return nil, err
 	}
 	defer s.putBack(p)
-	return s.conn.result(p.exec(ctx, call.args))
+	return p.exec(ctx, call.args)
 }
 
 func (s *stmt) query(ctx context.Context, call call) (driver.Rows, error) {
+	if queryer, ok := s.conn.inner.(driver.QueryerContext); ok && s.once && !call.mustPrepare {
+		inner, err := queryer.QueryContext(ctx, call.sql, call.directArgs())
+		if err == nil && rewrite.MayFail(call.sql) {
+			return &rows{Rows: inner, stmt: s}, nil
+		}
+		// Rows with no error to translate need no wrapper, and so keep every method of the driver's.
+		if !errors.Is(err, driver.ErrSkip) {
+			return inner, err
+		}
+	}
 	p, err := s.take(ctx, call.sql)
 	if err != nil {
 		return nil, err
@@ -81,30 +95,31 @@ func (s *stmt) query(ctx context.Context, call call) (driver.Rows, error) {
 	inner, err := p.query(ctx, call.args)
 	if err != nil {
 		s.putBack(p)
+		return nil, err
 	}
-	return s.conn.rows(&rows{Rows: inner, conn: s.conn, stmt: s, prepared: p}, err)
+	return &rows{inner, s, p}, nil
 }
 
 // take returns the driver's statement for a text, which nothing else uses until putBack.
-func (s *stmt) take(ctx context.Context, sql string) (p prepared, err error) {
-	if i := slices.IndexFunc(s.idle, func(p prepared) bool { return p.sql == sql }); i >= 0 {
+func (s *stmt) take(ctx context.Context, sql string) (p *prepared, err error) {
+	if i := slices.IndexFunc(s.idle, func(p *prepared) bool { return p.sql == sql }); i >= 0 {
 		p = s.idle[i]
 		s.idle = slices.Delete(s.idle, i, i+1)
 		return p, nil
 	}
-	p.sql = sql
+	p = &prepared{sql: sql}
 	if preparer, ok := s.conn.inner.(driver.ConnPrepareContext); ok {
 		p.Stmt, err = preparer.PrepareContext(ctx, sql)
 	} else {
 		p.Stmt, err = s.conn.inner.Prepare(sql)
 	}
-	return p, s.conn.failure(err)
+	return p, err
 }
 
 // putBack does not report a failure to close. The statement has run, and
 // ErrBadConn would make database/sql run it again.
-func (s *stmt) putBack(p prepared) {
-	if !s.closed {
+func (s *stmt) putBack(p *prepared) {
+	if !s.once {
 		if s.idle = append(s.idle, p); len(s.idle) <= keptStatements {
 			return
 		}
@@ -118,11 +133,11 @@ func (s *stmt) Close() (err error) {
 	for _, p := range s.idle {
 		err = errors.Join(err, p.Close())
 	}
-	s.idle, s.closed = nil, true
+	s.idle, s.once = nil, true
 	return s.conn.failure(err)
 }
 
-func (p prepared) exec(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
+func (p *prepared) exec(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
 	if execer, ok := p.Stmt.(driver.StmtExecContext); ok {
 		return execer.ExecContext(ctx, args)
 	}
@@ -133,7 +148,7 @@ func (p prepared) exec(ctx context.Context, args []driver.NamedValue) (driver.Re
 	return p.Exec(values) //nolint:staticcheck // The driver has nothing newer.
 }
 
-func (p prepared) query(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+func (p *prepared) query(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
 	if queryer, ok := p.Stmt.(driver.StmtQueryContext); ok {
 		return queryer.QueryContext(ctx, args)
 	}

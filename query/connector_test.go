@@ -87,7 +87,7 @@ func TestConnector(t *testing.T) {
 		for name, check := range map[string]func(*testing.T){
 			"pool and connection": w.testPool, "transactions": w.testTransactions, "prepared statements": w.testPrepared,
 			"ways round": w.testWaysRound, "own calls": w.testOwnCalls, "harmless statements": w.testHarmless,
-			"column types": w.testColumnTypes, "bound to a user": w.testForUser,
+			"column types": w.testColumnTypes, "bound to a user": w.testForUser, "after a sign-in": w.testSignIn,
 		} {
 			t.Run(name, check)
 		}
@@ -95,6 +95,7 @@ func TestConnector(t *testing.T) {
 			ctx := perms.NewContext(t.Context(), stranger)
 			must.Fail(t, must.Err(w.db.ExecContext(ctx, "DELETE FROM t_parent")), rowperm.ErrInvalid, "loaded from sqlite")
 			must.Fail(t, must.Err(query.Std(w.db).ExecContext(ctx, "DELETE FROM t_parent")), rowperm.ErrInvalid, "loaded from sqlite")
+			must.Fail(t, must.Err(perms.Open(ctx, sqldb.Std(w.db, sqldb.SQLite))), rowperm.ErrInvalid, "given the dialect sqlite")
 		}
 	})
 }
@@ -117,6 +118,14 @@ func (w guardedWorld) testPool(t *testing.T) {
 	defer conn.Close()
 	sees(t, bosKeys...)(conn.QueryContext(w.asBo, selectKeys))
 	must.Fail(t, must.Err(conn.QueryContext(t.Context(), selectKeys)), rowperm.ErrNoUser)
+}
+
+func (w guardedWorld) testSignIn(t *testing.T) {
+	signingIn, user := query.Unguarded(t.Context()), perms.FromContext(w.asAnn)
+	for _, conn := range []query.StdConn{w.db, query.Std(w.db)} {
+		sees(t, annsKeys...)(conn.QueryContext(perms.NewContext(signingIn, user), selectKeys))
+		sees(t, "3")(conn.QueryContext(query.Unguarded(w.asAnn), selectKeys+" WHERE c_uid = 3"))
+	}
 }
 
 func (w guardedWorld) testTransactions(t *testing.T) {
@@ -368,6 +377,23 @@ func TestConnectorChoosesAFastFormOnItsOnlyConnection(t *testing.T) {
 	if sees(t, annsKeys...)(w.db.QueryContext(w.asAnn, selectKeys)); !strings.Contains(inner.last, "rowperm_keys") {
 		t.Errorf("every row is read by %s", inner.last)
 	}
+}
+
+func TestNothingOverAStrictConnectorIsLenient(t *testing.T) {
+	plain := newWorld(t, testdb.SQLite(t))
+	strict := query.Connector(newSpy(plain.DB), query.Strict())
+	w := plain.behind(t, sql.OpenDB(query.Connector(strict)))
+	remove := func(conn query.StdConn) error {
+		return must.Err(conn.ExecContext(w.asAnn, "DELETE FROM t_parent WHERE c_uid = ?", readOnly))
+	}
+	bound := query.ForUser(t.Context(), w.db, perms.FromContext(w.asAnn))
+	for _, conn := range []query.StdConn{w.db, query.Std(w.db), bound, query.Std(bound)} {
+		must.Fail(t, remove(conn), rowperm.ErrForbidden, "may read but not")
+	}
+	// A transaction does not tell which database it is from.
+	tx := w.begin(w.asAnn, t)
+	must.Fail(t, remove(query.Std(tx)), rowperm.ErrInvalid, "With(query.Strict())")
+	must.Fail(t, remove(query.Std(tx).With(query.Strict())), rowperm.ErrForbidden, "may read but not")
 }
 
 func TestOpenReportsAnUnknownDriver(t *testing.T) {

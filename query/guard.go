@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -40,8 +41,7 @@ func (g guard) with(options []Option) guard {
 func (g guard) statement(ctx context.Context, user *perms.User, request rewrite.Request) (string, []any, error) {
 	sql, args := request.Text, request.Args
 	if user == nil {
-		return unlessHarmless(sql, args, fault.New(rowperm.ErrNoUser, "",
-			"the user comes from the context; add one with perms.NewContext, or use query.Unguarded in trusted code"))
+		return unlessHarmless(sql, args, errNoUser())
 	}
 	request.Context, request.Options = ctx, rewrite.Options{Checked: true, Strict: g.strict}
 	guarded, values, err := rewrite.Statement((*core.User)(user), request)
@@ -68,7 +68,7 @@ func unlessHarmless(sql string, args []any, err error) (string, []any, error) {
 // withWayOut adds to a refusal the way out that only connectors and handles have.
 func withWayOut(err error) error {
 	var refusal *rowperm.Error
-	if !errors.As(err, &refusal) || !errors.Is(refusal.Kind, rowperm.ErrRefused) {
+	if !errors.As(err, &refusal) || !errors.Is(refusal.Kind, rowperm.ErrRefused) || strings.Contains(refusal.Detail, "query.Unguarded") {
 		return err
 	}
 	told := *refusal
@@ -83,6 +83,11 @@ func translated(err error) error {
 		return nil
 	}
 	return rewrite.Failure(err)
+}
+
+func errNoUser() error {
+	return fault.New(rowperm.ErrNoUser, "", "the user comes from the context; add one with perms.NewContext and pass that to the call, "+
+		"or use query.Unguarded in trusted code")
 }
 
 func errPrepare() error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowperm/rowperm/internal/engine/rewrite"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/util/bypass"
 )
 
 // StdConn is what *sql.DB, *sql.Conn and *sql.Tx have in common.
@@ -27,7 +28,13 @@ type StdHandle struct {
 
 // Std returns a guarded handle on a pool, a connection or a transaction. For code
 // that needs a real *sql.DB, or prepares statements, see [Open].
-func Std(conn StdConn) *StdHandle { return &StdHandle{conn: conn} }
+func Std(conn StdConn) *StdHandle {
+	handle := &StdHandle{conn: conn}
+	if pool, ok := conn.(*sql.DB); ok {
+		handle.guard = guardOf(pool)
+	}
+	return handle
+}
 
 // With returns a handle that also has these options, as its transactions will.
 func (h *StdHandle) With(options ...Option) *StdHandle {
@@ -45,7 +52,7 @@ func (h *StdHandle) guarded(ctx context.Context, query string, args []any) (cont
 	if options != nil {
 		args = slices.Concat(options, []any{pgxOnly{args}})
 	}
-	return context.WithValue(ctx, guardedKey{}, query), query, args, err
+	return bypass.With(ctx, bypass.Pass{SQL: query, Strict: h.guard.strict}), query, args, err
 }
 
 // ExecContext guards and runs a statement.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 
 	"github.com/rowperm/rowperm/internal/util/bypass"
@@ -23,8 +24,21 @@ type StdConn interface {
 // query.Connector: what is run through it is not guarded. Give it to rowperm's
 // functions, and run your own statements on the pool.
 func Std(conn StdConn, dialect Dialect) DB {
+	conn = underlying(conn)
 	// On SQLite a second connection may wait for the first one's lock, or open another database in memory.
 	return stdDB{conn, dialect, spare.Of(conn, dialect == SQLite)}
+}
+
+// underlying returns the pool below GORM's cache of prepared statements. That has a
+// BeginTx of its own kind, and would be taken for a transaction that is open.
+func underlying(conn StdConn) StdConn {
+	cache, wraps := conn.(interface{ GetDBConn() (*sql.DB, error) })
+	if _, inTx := conn.(driver.Tx); wraps && !inTx {
+		if pool, err := cache.GetDBConn(); err == nil {
+			return pool
+		}
+	}
+	return conn
 }
 
 type stdDB struct {
@@ -35,13 +49,19 @@ type stdDB struct {
 
 func (db stdDB) Dialect() Dialect { return db.dialect }
 
-// execBare runs a statement that a guarded connector must leave as it stands.
-func execBare(ctx context.Context, conn StdConn, query string, args ...any) (sql.Result, error) {
-	return conn.ExecContext(bypass.For(ctx, query), query, args...)
+// bare returns a context with which a guarded connector leaves a statement as it stands.
+func (db stdDB) bare(ctx context.Context, query string) context.Context {
+	return bypass.With(ctx, bypass.Pass{SQL: query, Dialect: string(db.dialect)})
+}
+
+// control runs a statement that controls a transaction.
+func (db stdDB) control(ctx context.Context, query string) error {
+	_, err := db.conn.ExecContext(db.bare(ctx, query), query)
+	return err
 }
 
 func (db stdDB) Exec(ctx context.Context, query string, args ...any) (int64, error) {
-	result, err := execBare(ctx, db.conn, query, args...)
+	result, err := db.conn.ExecContext(db.bare(ctx, query), query, args...)
 	if err != nil {
 		return 0, err
 	}
@@ -49,7 +69,7 @@ func (db stdDB) Exec(ctx context.Context, query string, args ...any) (int64, err
 }
 
 func (db stdDB) Query(ctx context.Context, query string, args ...any) (Rows, error) {
-	rows, err := db.conn.QueryContext(bypass.For(ctx, query), query, args...) //nolint:rowserrcheck // The caller reads them.
+	rows, err := db.conn.QueryContext(db.bare(ctx, query), query, args...) //nolint:rowserrcheck // The caller reads them.
 	if err != nil {
 		return nil, err
 	}
@@ -73,17 +93,18 @@ func (db stdDB) Begin(ctx context.Context) (Tx, error) {
 	if err != nil {
 		return nil, err
 	}
+	begun := stdTx{stdDB{conn: tx, dialect: db.dialect}, tx}
 	if db.dialect == SQLite {
 		// database/sql cannot ask for the write lock, and a transaction that reads first
 		// fails at once, without waiting, when it later needs it.
-		if _, err := execBare(ctx, tx, "ROLLBACK; BEGIN IMMEDIATE"); err != nil {
+		if err := begun.control(ctx, "ROLLBACK; BEGIN IMMEDIATE"); err != nil {
 			// The driver expects an open transaction to roll back.
-			_, _ = execBare(context.WithoutCancel(ctx), tx, "BEGIN")
+			_ = begun.control(context.WithoutCancel(ctx), "BEGIN")
 			_ = tx.Rollback()
 			return nil, err
 		}
 	}
-	return stdTx{stdDB{conn: tx, dialect: db.dialect}, tx}, nil
+	return begun, nil
 }
 
 type stdTx struct {
@@ -109,7 +130,7 @@ type savepoint struct {
 func (db stdDB) savepoint(ctx context.Context) (Tx, error) {
 	// MySQL forgets an outer savepoint whose name is reused.
 	point := &savepoint{stdDB: db, name: "SAVEPOINT rowperm_" + rand.Text()}
-	if _, err := execBare(ctx, db.conn, point.name); err != nil {
+	if err := db.control(ctx, point.name); err != nil {
 		return nil, err
 	}
 	return point, nil
@@ -119,7 +140,7 @@ func (s *savepoint) Commit(ctx context.Context) error {
 	if s.done {
 		return sql.ErrTxDone
 	}
-	_, err := execBare(ctx, s.conn, "RELEASE "+s.name)
+	err := s.control(ctx, "RELEASE "+s.name)
 	s.done = err == nil
 	return err
 }
@@ -128,7 +149,7 @@ func (s *savepoint) Rollback(ctx context.Context) error {
 	if s.done {
 		return nil
 	}
-	if _, err := execBare(ctx, s.conn, "ROLLBACK TO "+s.name); err != nil {
+	if err := s.control(ctx, "ROLLBACK TO "+s.name); err != nil {
 		return err
 	}
 	return s.Commit(ctx)

@@ -79,6 +79,11 @@ func TestGORM(t *testing.T) {
 			gives(t, "Notice", "Plans", "Wiki")(titles, err)
 			must.OK(t, bound.Model(&Comment{}).Where("id > 0").Update("body", "Edited").Error)
 		})
+		w.run(t, "rowperm's functions on the cache of statements", func(t *testing.T) {
+			own := sqldb.Std(openGORM(t, db, bare.Dialect(), true).ConnPool, bare.Dialect())
+			must.OK(t, perms.Chmod(w.asAnn, perms.FromContext(w.asAnn).In(own), "notes", plans, 0o704))
+			counts(t, 4)(gormLibrary{orm}.Count(w.asBo))
+		})
 		w.run(t, "many to many", func(t *testing.T) { testGORMJoinTables(t, w, orm) })
 		// This comes last, since a new column outdates the statements that pgx has prepared.
 		w.run(t, "insert, share, and migrate again", func(t *testing.T) { testGORMLaterMigration(t, w, orm) })

@@ -4,27 +4,23 @@ package bypass
 
 import "context"
 
+// Pass holds for one text only. Code between its maker and the connector, such as
+// an ORM's pool or a tracer, cannot run anything else with it.
+type Pass struct {
+	SQL string
+	// Dialect is the one that a bare adapter was given. It is empty if a handle guarded the text.
+	Dialect string
+	// Strict says that the handle was strict.
+	Strict bool
+}
+
 type key struct{}
 
-// marked holds for one text only. Code between the caller and the connector,
-// such as an ORM's pool or a tracer, cannot run anything else with it.
-type marked struct {
-	context.Context //nolint:containedctx // It is a context.
-	sql             string
-}
+// With returns a context with which a connector runs the pass's text as it stands.
+func With(ctx context.Context, pass Pass) context.Context { return context.WithValue(ctx, key{}, pass) }
 
-func (m *marked) Value(k any) any {
-	if k == (key{}) {
-		return m
-	}
-	return m.Context.Value(k)
-}
-
-// For returns a context with which a connector runs this one text as it stands.
-func For(ctx context.Context, sql string) context.Context { return &marked{ctx, sql} }
-
-// Allows reports whether the context was made for this text.
-func Allows(ctx context.Context, sql string) bool {
-	m, ok := ctx.Value(key{}).(*marked)
-	return ok && m.sql == sql
+// For returns the context's pass, if it was made for this text.
+func For(ctx context.Context, sql string) (Pass, bool) {
+	pass, ok := ctx.Value(key{}).(Pass)
+	return pass, ok && pass.SQL == sql
 }
