@@ -82,12 +82,12 @@ func (c *cache) plan(user *core.User, request Request) (*plan, error) {
 	return p, nil
 }
 
-func (c *cache) template(p *plan, r *run) (*render.Template, error) {
+func (c *cache) template(p *plan, r run) (*render.Template, error) {
 	key := newTemplateKey(p, r)
 	if template, ok := c.templates.Get(key); ok {
 		return template, nil
 	}
-	template, err := p.template(*r)
+	template, err := p.template(r)
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +98,7 @@ func (c *cache) template(p *plan, r *run) (*render.Template, error) {
 	return template, nil
 }
 
-func newTemplateKey(p *plan, r *run) templateKey {
+func newTemplateKey(p *plan, r run) templateKey {
 	key := templateKey{plan: p.number}
 	var more []string
 	for i, decision := range r.decisions {

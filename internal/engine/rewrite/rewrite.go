@@ -79,7 +79,7 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 		return "", nil, err
 	}
 	p.chooseForms(access, request, r.decisions)
-	template, err := cache.template(p, &r)
+	template, err := cache.template(p, r)
 	if err != nil {
 		return "", nil, err
 	}
@@ -114,6 +114,14 @@ func (p *plan) start(access rights, user account, args []any) (r run, err error)
 			return r, err
 		}
 	}
+	if len(p.inserts) == 0 {
+		return r, nil
+	}
+	return p.stampInserts(r, access, user)
+}
+
+// stampInserts is apart from start, so that only an INSERT's run goes on the heap.
+func (p *plan) stampInserts(r run, access rights, user account) (run, error) {
 	var shape []byte
 	for _, in := range p.inserts {
 		c := creator{rights: access, user: user, insert: in, dialect: p.dialect, run: &r}

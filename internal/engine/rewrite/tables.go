@@ -79,11 +79,14 @@ func scanQualified(input sqlscan.Input, policy core.Policy, d *dialect.Dialect, 
 
 // sameButForCase folds ASCII letters only, as SQLite does.
 func sameButForCase(a, b string) bool {
-	fold := func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r + 'a' - 'A'
-		}
-		return r
+	if len(a) != len(b) {
+		return false
 	}
-	return len(a) == len(b) && strings.Map(fold, a) == strings.Map(fold, b)
+	const lower = 'a' - 'A'
+	for i := range len(a) {
+		if letter := a[i] | lower; a[i] != b[i] && (letter != b[i]|lower || letter < 'a' || letter > 'z') {
+			return false
+		}
+	}
+	return true
 }

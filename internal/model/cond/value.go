@@ -27,7 +27,8 @@ type Value struct {
 	// SQL, if set, is an expression that stands in for the parameter, in native policies.
 	SQL string
 
-	encoded atomic.Pointer[any]
+	encoded  atomic.Pointer[any]
+	elements atomic.Pointer[[]any]
 }
 
 // Encoded returns a list as an argument. It remembers what encode gave: a value
@@ -39,6 +40,22 @@ func (v *Value) Encoded(encode func() string) any {
 	var arg any = encode()
 	v.encoded.Store(&arg)
 	return arg
+}
+
+// Elements returns a list as one argument for each element. It remembers them, since each takes an allocation.
+func (v *Value) Elements() []any {
+	if known := v.elements.Load(); known != nil {
+		return *known
+	}
+	elements := make([]any, 0, v.Len())
+	for _, number := range v.Ints {
+		elements = append(elements, number)
+	}
+	for _, text := range v.Texts {
+		elements = append(elements, text)
+	}
+	v.elements.Store(&elements)
+	return elements
 }
 
 // Len returns the length of a list.

@@ -27,10 +27,8 @@ func (t *Template) Bind(callerArgs []any, now int64, decisions ...*cond.Decision
 			continue
 		}
 		switch v := decisions[r.source].Values[r.index]; {
-		case r.element > 0 && v.Kind == catalog.Int:
-			args[i] = v.Ints[r.element-1]
 		case r.element > 0:
-			args[i] = v.Texts[r.element-1]
+			args[i] = v.Elements()[r.element-1]
 		case v.Clock:
 			args[i] = now
 		case v.List && v.Kind == catalog.Int:
