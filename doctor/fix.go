@@ -1,9 +1,6 @@
 package doctor
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
@@ -18,9 +15,5 @@ func changes(text string) fix { return fix{text, true} }
 
 // command spells a command, with its flags, for names that may hold anything.
 func command(words string, names ...string) string {
-	args := strings.Fields(words)
-	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "-") }) {
-		return suggest.Command(slices.Concat(args, []string{"--"}, names)...)
-	}
-	return suggest.Command(slices.Concat(args[:1], names, args[1:])...)
+	return suggest.Command(words, names...)
 }

@@ -66,14 +66,15 @@ func (d drift) origin(kept string) (name string, sure bool) {
 // check refuses to let a purpose pass to a column that lacks the registered one's values.
 func (d drift) check(ctx context.Context, columns ...namedColumn) error {
 	// The advice names every column at once, or each would be refused in turn.
-	follow := []string{d.command, d.table}
+	words := d.command
 	for _, c := range columns {
 		if origin, _ := d.origin(c.kept); origin != "" && origin != c.kept {
-			follow = append(follow, c.flag, origin)
+			words += " " + c.flag + " " + suggest.Quote(origin)
 		} else if _, found := d.relation.Column(c.asked); origin == "" && found {
-			follow = append(follow, c.flag, c.asked)
+			words += " " + c.flag + " " + suggest.Quote(c.asked)
 		}
 	}
+	follow := suggest.Command(words, d.table)
 	for _, c := range columns {
 		name := cmp.Or(c.asked, c.kept)
 		column, found := d.relation.Column(name)
@@ -95,7 +96,7 @@ func (d drift) check(ctx context.Context, columns ...namedColumn) error {
 	return nil
 }
 
-func (d drift) checkMissing(ctx context.Context, c namedColumn, name string, follow []string) error {
+func (d drift) checkMissing(ctx context.Context, c namedColumn, name, follow string) error {
 	populated, err := d.Exists(ctx, d.ddl.Table(d.relation.Ref))
 	if err != nil {
 		return err
@@ -122,15 +123,15 @@ func (d drift) checkMissing(ctx context.Context, c namedColumn, name string, fol
 	return d.refuse(problem, fix, "add "+name+" and give every row a new "+c.purpose)
 }
 
-func renamedAdvice(kept, origin string, sure bool, follow []string) string {
-	advice := fmt.Sprintf("%s was renamed to %s, so run `%s`, and use the new name in your code or policy file", kept, origin, suggest.Command(follow...))
+func renamedAdvice(kept, origin string, sure bool, follow string) string {
+	advice := fmt.Sprintf("%s was renamed to %s, so run `%s`, and use the new name in your code or policy file", kept, origin, follow)
 	if !sure {
 		return "if " + strings.Replace(advice, ", so run", ", run", 1)
 	}
 	return advice
 }
 
-func (d drift) checkReplaced(ctx context.Context, c namedColumn, name string, follow []string) error {
+func (d drift) checkReplaced(ctx context.Context, c namedColumn, name, follow string) error {
 	difference, err := d.difference(ctx, c.kept, name)
 	if difference == "" {
 		return err
@@ -188,7 +189,7 @@ func (pr *protection) checkDrift(ctx context.Context) error {
 	}
 	if pr.relation.Has(defaultOrgColumn) && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
 		return pr.refuse("its new column "+defaultOrgColumn+" would make it a tenant table",
-			"if that is meant, run `"+suggest.Command("protect", pr.table, "--tenant")+"`; if not, rename the column", "make it one")
+			"if that is meant, run `"+suggest.Command("protect --tenant", pr.table)+"`; if not, rename the column", "make it one")
 	}
 	return pr.warnOfRules(ctx)
 }

@@ -9,3 +9,16 @@ func TestClosest(t *testing.T) {
 		}
 	}
 }
+
+func TestCommand(t *testing.T) {
+	for want, got := range map[string]string{
+		"rowperm protect notes --tenant":     Command("protect --tenant", "notes"),
+		"rowperm protect --tenant -- -notes": Command("protect --tenant", "-notes"),
+		`rowperm rename -- a '-it'\''s $x'`:  Command("rename", "a", "-it's $x"),
+		"rowperm migrate":                    Command("migrate"),
+	} {
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
