@@ -151,7 +151,7 @@ linters:
         schema:
           files: ["${base-path}/schema/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *ddl]
+          allow: [$gostd, *root, *sqldb, *util, *model, *sql, *store, *engine, *ddl]
 
         perms:
           files: ["${base-path}/perms/**", "!$test"]

@@ -134,7 +134,7 @@ func TestStructure(t *testing.T) {
 		wantFindings(t, db, "error unfit-table notes")
 
 		db.Script(t, "CREATE UNIQUE INDEX notes_key ON notes (id); ALTER TABLE notes ADD COLUMN title TEXT; CREATE TABLE colours (name TEXT)")
-		want := []string{"error missing-trigger notes", "warning missing-index notes", "warning stale-columns notes", "info unprotected-table colours"}
+		want := []string{"error missing-trigger notes", "warning missing-index notes", "warning stale-columns notes", "info limitation notes", "info unprotected-table colours"}
 		if db.Dialect() == sqldb.Postgres {
 			want = slices.Insert(want, 2, "warning missing-statistics notes")
 		}

@@ -1,15 +1,16 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -99,23 +100,23 @@ func (c *checker) checkTable(ctx context.Context, table *catalog.Table, relation
 	}
 	protect := command("protect", table.Name)
 	report, err := schema.Protect(ctx, c.DB, schema.Table{Name: table.Name}, schema.DryRun())
+	outdated := slices.ContainsFunc(report.Changes, func(change schema.Change) bool {
+		return change.Table == table.Name && (change.Kind == schema.ChangeRegistration || change.Kind == schema.ChangeColumn)
+	})
+	if relation.Has(table.AccessColumns()...) {
+		// No column is to be added, so these only set defaults.
+		report.Changes = slices.DeleteFunc(report.Changes, func(change schema.Change) bool { return change.Kind == schema.ChangeColumn })
+	}
 	if usable, err := c.reportPlan(table.Name, protect, report, err); !usable {
 		return err
 	}
 	c.tables = append(c.tables, table)
-	outdated := func(change schema.Change) bool {
-		return change.Table == table.Name && (change.Kind == schema.ChangeRegistration || changesDefault(change))
-	}
 	if !slices.Equal(table.Columns, relation.ColumnNames()) {
 		c.report(Warning, "stale-columns", table.Name, keeps(protect), "the columns of %s have changed since it was protected", table.Name)
-	} else if slices.ContainsFunc(report.Changes, outdated) {
+	} else if outdated {
 		c.report(Warning, "stale-columns", table.Name, keeps(protect), "the types or defaults of the access columns of %s have changed since it was protected", table.Name)
 	}
 	return c.checkDefaultOwner(ctx, table, relation)
-}
-
-func changesDefault(change schema.Change) bool {
-	return strings.HasPrefix(change.Description, "set the default ") || strings.HasPrefix(change.Description, "drop the default ")
 }
 
 func (c *checker) checkDefaultOwner(ctx context.Context, table *catalog.Table, relation *introspect.Relation) error {
@@ -132,29 +133,21 @@ func (c *checker) checkDefaultOwner(ctx context.Context, table *catalog.Table, r
 	return err
 }
 
-// certainRepair finds the command in a refusal that is sure of its way out.
-var certainRepair = regexp.MustCompile("(?s), so run `(rowperm .*)`, and ")
-
 // reportRefusal passes on why a table cannot be registered again. It leaves out the advice to force that.
-func (c *checker) reportRefusal(name, repair string, refusal *rowperm.Error) {
-	detail, _, _ := strings.Cut(refusal.Detail, ". Or use --force")
-	if refusal.Name != name && refusal.Name != "" {
-		detail = refusal.Name + ": " + detail
+func (c *checker) reportRefusal(name, repair string, failure *rowperm.Error, err error) {
+	refusal := &fault.Refusal{Problem: failure.Detail, Fix: "put that right"}
+	if !errors.As(err, &refusal) && failure.Name != name && failure.Name != "" {
+		refusal.Problem = failure.Name + ": " + failure.Detail
 	}
-	advice := "put that right, and then run `" + repair + "`"
-	if certain := certainRepair.FindStringSubmatch(detail); certain != nil {
-		advice = certain[1]
-	} else if problem, way, found := strings.Cut(detail, ": "); found && strings.Contains(way, "`rowperm ") {
-		detail, advice = problem, way
-	}
-	c.report(Error, "unfit-table", name, keeps(advice), "%s no longer fits its registration: %s", name, detail)
+	advice := cmp.Or(refusal.Command, refusal.Fix+"; then run `"+repair+"`")
+	c.report(Error, "unfit-table", name, keeps(advice), "%s no longer fits its registration: %s", name, refusal.Problem)
 }
 
 // reportPlan turns the dry run of a repair into findings, and reports whether the table has its access columns.
 func (c *checker) reportPlan(name, repair string, report schema.Report, err error) (usable bool, _ error) {
 	var refusal *rowperm.Error
 	if errors.As(err, &refusal) && !errors.Is(err, rowperm.ErrDatabase) {
-		c.reportRefusal(name, repair, refusal)
+		c.reportRefusal(name, repair, refusal, err)
 		return false, nil
 	}
 	if err != nil {
@@ -162,7 +155,9 @@ func (c *checker) reportPlan(name, repair string, report schema.Report, err erro
 	}
 	needed := map[schema.ChangeKind][]string{}
 	for _, change := range report.Changes {
-		if change.Table == name && !changesDefault(change) {
+		// Any new index is followed by an analysis, which is no finding of its own.
+		analysis := len(change.SQL) > 0 && strings.HasPrefix(change.SQL[0], ddl.For(c.Dialect, c.home).Analyze)
+		if change.Table == name && !analysis {
 			needed[change.Kind] = append(needed[change.Kind], change.Description)
 		}
 	}
@@ -176,15 +171,11 @@ func (c *checker) reportPlan(name, repair string, report schema.Report, err erro
 	if steps := needed[schema.ChangeIndex]; steps != nil {
 		c.report(Warning, "missing-index", name, keeps(repair), "indexes of %s are missing or out of date, so listings may scan it (to do: %s)", name, few(steps))
 	}
-	// Any new index is followed by an analysis, which is no finding of its own.
-	steps := slices.DeleteFunc(needed[schema.ChangeStatistics], func(step string) bool { return strings.HasPrefix(step, "analyze ") })
-	if len(steps) > 0 {
+	if steps := needed[schema.ChangeStatistics]; steps != nil {
 		c.report(Warning, "missing-statistics", name, keeps(repair), "statistics of %s are missing, so the planner may pass over its indexes (to do: %s)", name, few(steps))
 	}
 	for _, warning := range report.Warnings {
-		// The finding about triggers speaks of reused keys already.
-		if !strings.Contains(warning.Message, " has been without its triggers") &&
-			!slices.ContainsFunc(c.findings, func(f Finding) bool { return f.Message == warning.Message }) {
+		if !slices.ContainsFunc(c.findings, func(f Finding) bool { return f.Message == warning.Message }) {
 			c.report(Info, "limitation", name, keeps(warning.Fix), "%s", warning.Message)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/util/suggest"
@@ -26,8 +27,6 @@ type namedColumn struct {
 type drift struct {
 	*plan
 	relation *introspect.Relation
-	// command is the rowperm command that registers the table.
-	command string
 	// before lists the columns that the table had, if that is known.
 	before []string
 	// indexed maps a registered column to its present name, as rowperm's indexes show. It is empty for a rebuilt table.
@@ -101,34 +100,39 @@ func (d drift) checkMissing(ctx context.Context, c namedColumn, name, follow str
 	if err != nil {
 		return err
 	}
-	origin, sure := d.origin(c.kept)
-	problem := fmt.Sprintf("its %s column %s is gone", c.purpose, c.kept)
-	fix := fmt.Sprintf("if it was renamed, give the new name with %s or in the policy file", c.flag)
+	origin, _ := d.origin(c.kept)
+	r := fault.Refusal{
+		Problem: fmt.Sprintf("its %s column %s is gone", c.purpose, c.kept),
+		Fix:     fmt.Sprintf("restore it, or if it was renamed, give the new name with %s or in the policy file", c.flag),
+	}
 	switch {
 	case origin == c.kept:
-		problem = fmt.Sprintf("it has no column %q, and its %s column is %s", name, c.purpose, c.kept)
-		fix = "did you mean " + cmp.Or(suggest.Closest(name, d.relation.ColumnNames()), c.kept) + "? To use a new column, add and fill it first"
+		r.Problem = fmt.Sprintf("it has no column %q, and its %s column is %s", name, c.purpose, c.kept)
+		r.Fix = "did you mean " + cmp.Or(suggest.Closest(name, d.relation.ColumnNames()), c.kept) + "? To use a new column, add and fill it first"
 	case !populated && !c.key && name == c.kept && (origin == "" || len(d.indexed) == 0):
 		// There are no values to lose.
 		return nil
 	case origin != "":
-		fix = renamedAdvice(c.kept, origin, sure, follow)
+		r.Fix, r.Command = d.renamedAdvice(c.kept, follow)
 	case name != c.kept:
-		problem += fmt.Sprintf(", and it has no column %q", name)
-		fix += suggest.Hint(name, d.relation.ColumnNames())
+		r.Problem += fmt.Sprintf(", and it has no column %q", name)
+		r.Fix += suggest.Hint(name, d.relation.ColumnNames())
 	}
 	if c.key {
-		return fault.New(rowperm.ErrInvalid, d.table, "%s: %s", problem, fix)
+		r.Err = fault.New(rowperm.ErrInvalid, d.table, "%s: %s", r.Problem, r.Fix)
+		return &r
 	}
-	return d.refuse(problem, fix, "add "+name+" and give every row a new "+c.purpose)
+	return d.refuse(r, "add "+name+" and give every row a new "+c.purpose)
 }
 
-func renamedAdvice(kept, origin string, sure bool, follow string) string {
-	advice := fmt.Sprintf("%s was renamed to %s, so run `%s`, and use the new name in your code or policy file", kept, origin, follow)
+// renamedAdvice returns the way out, and also the bare command if the rename is certain.
+func (d drift) renamedAdvice(kept, follow string) (fix, command string) {
+	const then = "run `%s`, and use the new name in your code or policy file"
+	origin, sure := d.origin(kept)
 	if !sure {
-		return "if " + strings.Replace(advice, ", so run", ", run", 1)
+		return fmt.Sprintf("if %s was renamed to %s, "+then, kept, origin, follow), ""
 	}
-	return advice
+	return fmt.Sprintf("%s was renamed to %s, so "+then, kept, origin, follow), follow
 }
 
 func (d drift) checkReplaced(ctx context.Context, c namedColumn, name, follow string) error {
@@ -136,18 +140,20 @@ func (d drift) checkReplaced(ctx context.Context, c namedColumn, name, follow st
 	if difference == "" {
 		return err
 	}
-	problem := fmt.Sprintf("%s would become its %s column, and %s", name, c.purpose, difference)
-	fix := "keep " + c.kept + ", or copy its values first"
-	if origin, sure := d.origin(c.kept); origin == "" {
-		fix = "check that it has the values that " + c.kept + " had"
+	r := fault.Refusal{
+		Problem: fmt.Sprintf("%s would become its %s column, and %s", name, c.purpose, difference),
+		Fix:     "keep " + c.kept + ", or copy its values first",
+	}
+	if origin, _ := d.origin(c.kept); origin == "" {
+		r.Fix = "check that it has the values that " + c.kept + " had"
 	} else if origin != c.kept {
-		fix = renamedAdvice(c.kept, origin, sure, follow)
+		r.Fix, r.Command = d.renamedAdvice(c.kept, follow)
 	}
 	if d.overwrite && !strings.EqualFold(name, c.kept) {
-		d.warn("check that this is meant", "%s: %s", d.table, problem)
+		d.warn("check that this is meant", "%s: %s", d.table, r.Problem)
 		return nil
 	}
-	return d.refuse(problem, fix, "take "+name+" as it is")
+	return d.refuse(r, "take "+name+" as it is")
 }
 
 // difference says how a column's values may differ from those of a registered column. It is empty if they are the same.
@@ -173,7 +179,7 @@ func (d drift) difference(ctx context.Context, kept, name string) (string, error
 // checkDrift compares the access columns with the registered ones, before anything is planned for them.
 func (pr *protection) checkDrift(ctx context.Context) error {
 	asked, kept := pr.asked.Columns, pr.kept
-	pr.drift = drift{plan: pr.plan, relation: pr.relation, command: "protect", before: kept.Columns, overwrite: pr.asked.Overwrite}
+	pr.drift = drift{plan: pr.plan, relation: pr.relation, before: kept.Columns, overwrite: pr.asked.Overwrite}
 	if !pr.first {
 		pr.drift.indexed = pr.ddl.IndexedColumns(pr.relation, kept)
 	}
@@ -188,26 +194,35 @@ func (pr *protection) checkDrift(ctx context.Context) error {
 		return err
 	}
 	if pr.relation.Has(defaultOrgColumn) && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
-		return pr.refuse("its new column "+defaultOrgColumn+" would make it a tenant table",
-			"if that is meant, run `"+suggest.Command("protect --tenant", pr.table)+"`; if not, rename the column", "make it one")
+		err = pr.refuse(fault.Refusal{
+			Problem: "its new column " + defaultOrgColumn + " would make it a tenant table",
+			Fix:     "if that is meant, run `" + suggest.Command("protect --tenant", pr.table) + "`; if not, rename the column",
+		}, "make it one")
 	}
-	return pr.warnOfRules(ctx)
+	// A policy file may define the rule again as well, and checks its rules itself.
+	if err != nil || pr.asked.Overwrite {
+		return err
+	}
+	return pr.checkRules(ctx)
 }
 
-// warnOfRules speaks up for each rule that reads a column that the table has lost.
-func (pr *protection) warnOfRules(ctx context.Context) error {
-	now := pr.relation.ColumnNames()
-	lost := slices.DeleteFunc(slices.Clone(pr.kept.Columns), func(name string) bool { return slices.Contains(now, name) })
+// checkRules refuses to go on while a rule that applies to the table reads a column that was renamed or dropped.
+func (pr *protection) checkRules(ctx context.Context) error {
+	lost := slices.DeleteFunc(slices.Clone(pr.kept.Columns), func(name string) bool {
+		origin, _ := pr.drift.origin(name)
+		return strings.EqualFold(origin, name)
+	})
 	if len(lost) == 0 {
 		return nil
 	}
-	rules, err := pr.StoredRules(ctx)
-	for _, stored := range rules {
-		rule, _ := stored.Decode()
-		for _, column := range lost {
-			if slices.Contains(rule.Columns(), column) {
-				pr.warn("define the rule again with the column's new name, if it is for this table",
-					"the rule %s reads %s, which %s no longer has, so it allows nothing there", rule.Name, column, pr.table)
+	rules, err := rulefit.RulesOn(ctx, pr.Store, pr.kept.Name)
+	for _, rule := range rules {
+		for _, column := range rule.Columns() {
+			if err == nil && slices.Contains(lost, column) {
+				err = pr.refuse(fault.Refusal{
+					Problem: "the rule " + rule.Name + " applies to it and reads " + column + ", which seems to have been renamed or dropped",
+					Fix:     "define the rule again with the column's new name, or take the grants on " + pr.table + " from the roles that it governs",
+				}, "leave the rule as it is")
 			}
 		}
 	}

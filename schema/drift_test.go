@@ -27,6 +27,7 @@ func TestChangedColumns(t *testing.T) {
 	eachMigrated(t, func(t *testing.T, db *testdb.DB) {
 		for name, test := range map[string]func(*testing.T, *testdb.DB){
 			"mistyped": testMistypedColumn, "replaced": testReplacedColumn, "dropped": testDroppedColumn, "retyped key": testRetypedKey,
+			"read by a rule": testColumnOfARule,
 		} {
 			t.Run(name, func(t *testing.T) { test(t, db) })
 		}
@@ -70,12 +71,11 @@ func testReplacedColumn(t *testing.T, db *testdb.DB) {
 
 func testDroppedColumn(t *testing.T, db *testdb.DB) {
 	db.Script(t, "CREATE TABLE cards (id INTEGER PRIMARY KEY, desk INTEGER); INSERT INTO cards VALUES (1, 1)")
-	db.Run(t, `INSERT INTO rowperm_rules (name, definition) VALUES ('at_desk', '{"kind":"column_is_user","column":"desk"}')`)
 	cards := schema.Table{Name: "cards"}
 	protect(t, db, cards)
-	db.Script(t, "ALTER TABLE cards DROP COLUMN c_status; ALTER TABLE cards RENAME COLUMN desk TO seat")
-	wantRefused(t, db, cards, "status column c_status is gone", "--status-column", "--force")
-	wantWarning(t, protect(t, db, cards, schema.Force()), "the rule at_desk reads desk")
+	db.Script(t, "ALTER TABLE cards DROP COLUMN c_status")
+	wantRefused(t, db, cards, "status column c_status is gone", "--status-column", "protect --force")
+	wantWarning(t, protect(t, db, cards, schema.Force()), "forced to add c_status")
 
 	if db.Dialect() != sqldb.SQLite {
 		db.Run(t, "ALTER TABLE cards ALTER COLUMN c_unixperms DROP DEFAULT")
@@ -91,6 +91,24 @@ func testDroppedColumn(t *testing.T, db *testdb.DB) {
 	db.Run(t, "DELETE FROM cards")
 	protect(t, db, cards)
 	wantShared(t, db, "cards")
+}
+
+func testColumnOfARule(t *testing.T, db *testdb.DB) {
+	db.Script(t, `CREATE TABLE desks (id INTEGER PRIMARY KEY, clerk INTEGER); CREATE TABLE tills (id INTEGER PRIMARY KEY, clerk INTEGER);
+		INSERT INTO desks VALUES (1, 2)`)
+	desks, tills := schema.Table{Name: "desks"}, schema.Table{Name: "tills"}
+	protect(t, db, desks)
+	protect(t, db, tills)
+	db.Script(t, `INSERT INTO rowperm_rules (name, definition) VALUES ('serves', '{"kind":"column_is_user","column":"clerk"}');
+		INSERT INTO rowperm_items (id, name, kind, rule_name) VALUES (10, 'clerk', 'role', 'serves');
+		INSERT INTO rowperm_row_grants (table_name, key_int, action, subject) VALUES ('desks', 1, 'read', 'role:10');
+		ALTER TABLE desks RENAME COLUMN clerk TO agent; ALTER TABLE tills RENAME COLUMN clerk TO agent`)
+	protect(t, db, tills)
+	wantRefused(t, db, desks, "the rule serves applies to it and reads clerk")
+	db.Run(t, "ALTER TABLE desks ADD COLUMN clerk INTEGER")
+	wantRefused(t, db, desks, "the rule serves applies to it and reads clerk")
+	db.Run(t, "UPDATE rowperm_rules SET definition = replace(definition, 'clerk', 'agent')")
+	protect(t, db, desks)
 }
 
 func testRetypedKey(t *testing.T, db *testdb.DB) {
@@ -131,6 +149,7 @@ func TestChangedUsersTable(t *testing.T) {
 		must.Fail(t, register(users), rowperm.ErrInvalid, "--username")
 		users.Username, users.Attributes = "email", []string{"unit"}
 		must.Fail(t, register(users), rowperm.ErrInvalid, "--attributes", "--force")
+		must.Fail(t, register(schema.Users{Table: "people", Key: "uid", Attributes: []string{"dept"}, Overwrite: true}), rowperm.ErrInvalid, "apply --prune")
 		must.OK(t, register(users, schema.Force()))
 
 		db.Run(t, "ALTER TABLE people RENAME TO accounts")

@@ -23,6 +23,8 @@ type plan struct {
 	home  string
 	ddl   ddl.Writer
 	force bool
+	// command is the rowperm command that makes the same call.
+	command string
 	// table is the name of the table that the call is about, as checks and grants spell it.
 	table    string
 	steps    []step
@@ -65,11 +67,12 @@ func (p *plan) warn(fix, format string, args ...any) {
 }
 
 // refuse stops a call that would change who has access. Under [Force] it only warns. Forced says what happens then.
-func (p *plan) refuse(problem, fix, forced string) error {
+func (p *plan) refuse(r fault.Refusal, forced string) error {
 	if !p.force {
-		return fault.New(rowperm.ErrConflict, p.table, "%s: %s. Or use --force (schema.Force) to %s", problem, fix, forced)
+		r.Err = fault.New(rowperm.ErrConflict, p.table, "%s: %s. Or use %s --force (schema.Force) to %s", r.Problem, r.Fix, p.command, forced)
+		return &r
 	}
-	p.warn("check who has access now", "%s: %s; the call was forced to %s", p.table, problem, forced)
+	p.warn("check who has access now", "%s: %s; the call was forced to %s", p.table, r.Problem, forced)
 	return nil
 }
 
@@ -78,8 +81,8 @@ func isRefusal(err error) bool {
 }
 
 // blank returns an empty plan for a part that may be given up. It is never forced.
-func (p *plan) blank(table string) *plan {
-	return &plan{Store: p.Store, home: p.home, ddl: p.ddl, table: table}
+func (p *plan) blank(table, command string) *plan {
+	return &plan{Store: p.Store, home: p.home, ddl: p.ddl, command: command, table: table}
 }
 
 // only returns the steps that pass a test.

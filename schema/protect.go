@@ -29,6 +29,7 @@ import (
 // another call completes the indexes.
 func Protect(ctx context.Context, db sqldb.DB, table Table, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
+		p.command = "protect"
 		if err := adoptUsers(ctx, p); err != nil {
 			return err
 		}

@@ -17,6 +17,7 @@ import (
 // partitions, parents and children are refused. A view of one gets a warning.
 func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
+		p.command = "protect --public"
 		relation, old, err := p.findTable(ctx, table)
 		if err != nil {
 			return err
@@ -50,6 +51,7 @@ func Unprotect(ctx context.Context, db sqldb.DB, table string, options ...Option
 	// Planning is repeated after the registration has gone, perhaps with the table.
 	var ref introspect.Ref
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
+		p.command = "unprotect"
 		old, err := p.findRegistered(ctx, table)
 		switch {
 		case old != nil:

@@ -22,6 +22,7 @@ import (
 // policies are made again. A second call changes nothing. Transactions are as for [Protect].
 func Rename(ctx context.Context, db sqldb.DB, oldName, newName string, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
+		p.command = "rename"
 		if err := catalog.CheckName("table", oldName); err != nil {
 			return err
 		}
@@ -101,9 +102,9 @@ func (r *renaming) checkMoved(ctx context.Context, trace introspect.Trace) error
 	case err != nil || carrier == r.relation.Ref:
 		return err
 	case found && carrier != trace.Ref:
-		return r.refuse(r.oldName+" was renamed to "+carrier.Display(r.home), "name that table, or drop it if this one is its copy", "move the grants here")
+		return r.refuse(fault.Refusal{Problem: r.oldName + " was renamed to " + carrier.Display(r.home), Fix: "name that table, or drop it if this one is its copy"}, "move the grants here")
 	case original != nil && trace.Ref != r.relation.Ref:
-		return r.refuse(r.oldName+" still exists, and this is another table", "drop "+r.oldName+" first if this one is its copy", "move the grants here")
+		return r.refuse(fault.Refusal{Problem: r.oldName + " still exists, and this is another table", Fix: "drop " + r.oldName + " first if this one is its copy"}, "move the grants here")
 	}
 	return nil
 }
@@ -125,7 +126,7 @@ func (r *renaming) rebuild(ctx context.Context, old *catalog.Table) (*catalog.Ta
 	if old.Public {
 		return &moved, nil
 	}
-	return &moved, r.attempt(func(p *plan) error {
+	return &moved, r.attempt("protect", func(p *plan) error {
 		pr := &protection{plan: p, relation: r.relation, old: old, kept: old, new: blank}
 		if err := pr.planStructure(ctx); err != nil {
 			return err
@@ -145,7 +146,7 @@ func (r *renaming) moveUsers(ctx context.Context, old *catalog.Users) error {
 	moved := *old
 	moved.Schema, moved.Relation = r.relation.Stored(r.home), r.relation.Name
 	before := len(r.steps)
-	err := r.attempt(func(p *plan) error { return p.planUsers(ctx, r.relation, Users{}, old, true) })
+	err := r.attempt("users", func(p *plan) error { return p.planUsers(ctx, r.relation, Users{}, old, true) })
 	if len(r.steps) == before && catalog.Encode(old) != catalog.Encode(&moved) {
 		r.saveUsers(old, &moved)
 	}
@@ -154,8 +155,8 @@ func (r *renaming) moveUsers(ctx context.Context, old *catalog.Users) error {
 
 // attempt adds a part of the plan, unless the table's columns stand in its way. The name must move
 // all the same, since the call that would put them right refuses a table that has not been renamed.
-func (r *renaming) attempt(part func(*plan) error) error {
-	trial := r.blank(r.table)
+func (r *renaming) attempt(command string, part func(*plan) error) error {
+	trial := r.blank(r.table, command)
 	var refusal *rowperm.Error
 	if err := part(trial); isRefusal(err) && errors.As(err, &refusal) {
 		r.unfit = true
@@ -220,21 +221,28 @@ func (p *plan) checkNotRenamed(ctx context.Context, relation *introspect.Relatio
 	}
 	// On MySQL a table has its columns and triggers before it is registered, and would then pass for a copy.
 	started, _ := introspect.TraceOf(p.home, p.blankTable(relation)).Carrier(triggers)
+	var refusal fault.Refusal
 	for _, table := range tables {
 		trace := introspect.TraceOf(p.home, table)
 		if _, found := trace.Carrier(triggers); !found && started == relation.Ref {
 			continue
 		}
-		same, err := trace.LeadsTo(ctx, p.Store, relation, triggers)
-		if err != nil {
+		likeness, err := trace.Likeness(ctx, p.Store, relation, triggers)
+		keep := "run `" + suggest.Command("rename", table.Name, p.table) + "` to keep its settings, shares and denies"
+		switch {
+		case err != nil:
 			return err
-		}
-		if same {
-			return p.refuse("it seems to be the protected table "+table.Name+" under a new name",
-				"run `"+suggest.Command("rename", table.Name, p.table)+"` to keep its settings, shares and denies", "treat it as a new table")
+		case likeness == introspect.Same:
+			return p.refuse(fault.Refusal{Problem: "it seems to be the protected table " + table.Name + " under a new name", Fix: keep}, "treat it as a new table")
+		case likeness == introspect.Similar:
+			refusal.Problem = "it has rows, and access columns of the protected table " + table.Name + ", which is gone"
+			refusal.Fix = "if they were copied from there, " + keep + "; if not, `" + suggest.Command("unprotect", table.Name) + "`"
 		}
 	}
-	return nil
+	if refusal.Problem == "" {
+		return nil
+	}
+	return p.refuse(refusal, "treat it as a new table")
 }
 
 // checkInPlace refuses to go on with a registration whose table has moved away from its name.
@@ -247,8 +255,10 @@ func (p *plan) checkInPlace(ctx context.Context, table *catalog.Table, forced st
 }
 
 func (p *plan) refuseMoved(name, now, forced string) error {
-	return p.refuse("the table that was registered under this name seems to be "+now+" now",
-		"run `"+suggest.Command("rename", name, now)+"` to keep its settings and grants with it, or drop "+now+" if it is only an old copy", forced)
+	return p.refuse(fault.Refusal{
+		Problem: "the table that was registered under this name seems to be " + now + " now",
+		Fix:     "run `" + suggest.Command("rename", name, now) + "` to keep its settings and grants with it, or drop " + now + " if it is only an old copy",
+	}, forced)
 }
 
 // explainMissing adds the way out to the error for a table that is not found, if it is registered and was renamed.

@@ -22,6 +22,7 @@ func TestRename(t *testing.T) {
 	eachMigrated(t, func(t *testing.T, db *testdb.DB) {
 		for name, test := range map[string]func(*testing.T, *testdb.DB){
 			"keeps all": testRenameKeepsAll, "refusals": testRenameRefusals, "with a column": testRenameWithAColumn, "another schema": testMoveToSchema,
+			"altered copy": testAlteredCopy,
 		} {
 			t.Run(name, func(t *testing.T) { test(t, db) })
 		}
@@ -105,6 +106,19 @@ func testRenameWithAColumn(t *testing.T, db *testdb.DB) {
 	wantShared(t, db, "tasks", "1")
 }
 
+func testAlteredCopy(t *testing.T, db *testdb.DB) {
+	db.Script(t, "CREATE TABLE drafts (id INTEGER PRIMARY KEY, body TEXT); INSERT INTO drafts (id) VALUES (1)")
+	protect(t, db, schema.Table{Name: "drafts"})
+	share(t, db, "drafts", "", 1)
+	db.Script(t, `CREATE TABLE posts (id INTEGER PRIMARY KEY, words TEXT, author BIGINT, c_group BIGINT, c_unixperms INTEGER, c_status BIGINT);
+		INSERT INTO posts SELECT * FROM drafts; DROP TABLE drafts`)
+	posts := schema.Table{Name: "posts", Columns: schema.Columns{Owner: "author"}}
+	wantRefused(t, db, posts, "rowperm rename drafts posts", "rowperm unprotect drafts")
+	rename(t, db, "drafts", "posts")
+	protect(t, db, posts)
+	wantShared(t, db, "posts", "1")
+}
+
 func testMoveToSchema(t *testing.T, db *testdb.DB) {
 	if db.Dialect() == sqldb.SQLite {
 		return
@@ -130,6 +144,7 @@ func testMoveToSchema(t *testing.T, db *testdb.DB) {
 	wantSettled(t, db, schema.Table{Name: name})
 	db.Script(t, "DELETE FROM "+name+" WHERE id = 1")
 	wantShared(t, db, name, "2")
+	must.Value(schema.Unprotect(t.Context(), db.DB, name))
 }
 
 func TestRenameKeepsNativePoliciesAndPartitions(t *testing.T) {

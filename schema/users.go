@@ -18,8 +18,8 @@ import (
 // maxAttributes is the most arguments that a PostgreSQL function takes: a user is loaded through json_build_array.
 const maxAttributes = 100
 
-const goneAttribute = ": if the attribute was renamed, give the new name with --attributes, and define the rules that read it again. " +
-	"Forget the old name with --force (schema.Force), or with `apply --prune`"
+const goneAttribute = ": if the attribute was renamed, give the new name with --attributes or in the policy file, and define the rules that read it again. " +
+	"Forget the old name with users --force (schema.Force), or with apply --prune"
 
 // Users describes the users table to [RegisterUsers]. Only Table is needed;
 // whatever is left out stays as it is registered.
@@ -46,6 +46,7 @@ type Users struct {
 // users table, and does not protect this one. Transactions are as for [Protect].
 func RegisterUsers(ctx context.Context, db sqldb.DB, users Users, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
+		p.command = "users"
 		relation, err := p.findRelation(ctx, users.Table)
 		if err != nil {
 			return p.explainMissing(ctx, users.Table, err)
@@ -77,7 +78,8 @@ func (p *plan) isUsersTable(ctx context.Context, relation *introspect.Relation, 
 		return false, err
 	}
 	if trace.Ref != relation.Ref {
-		return trace.LeadsTo(ctx, p.Store, relation, triggers)
+		likeness, err := trace.Likeness(ctx, p.Store, relation, triggers)
+		return likeness == introspect.Same, err
 	}
 	if carrier, found := trace.Carrier(triggers); found && carrier != trace.Ref {
 		err = p.refuseMoved(p.table, carrier.Display(p.home), "give its users' grants, roles and bans to this table's, by ID")
@@ -103,7 +105,7 @@ func adoptUsers(ctx context.Context, p *plan) error {
 	if users == nil && !relation.Has(introspect.KeyColumn) {
 		return nil
 	}
-	adoption := p.blank(relation.Display(p.home))
+	adoption := p.blank(relation.Display(p.home), "users")
 	same, err := adoption.isUsersTable(ctx, relation, users)
 	if err == nil {
 		err = adoption.planUsers(ctx, relation, Users{}, users, same)
@@ -131,7 +133,7 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 			kept = old
 		}
 	}
-	d := drift{plan: p, relation: relation, command: "users", overwrite: asked.Overwrite}
+	d := drift{plan: p, relation: relation, overwrite: asked.Overwrite}
 	var columns []namedColumn
 	if name := cmp.Or(asked.Key, kept.Key.Name); name != "" {
 		columns = append(columns, namedColumn{"ID", "--key", name, before.Key.Name, !relation.Has(name)})
@@ -142,7 +144,7 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 	if err := d.check(ctx, columns...); err != nil {
 		return err
 	}
-	users, err := p.planUserColumns(ctx, relation, asked, kept)
+	users, err := p.planUserColumns(ctx, relation, asked, kept, before)
 	if err != nil {
 		return err
 	}
@@ -182,7 +184,8 @@ func (p *plan) saveUsers(old, users *catalog.Users) {
 		func(ctx context.Context, w store.Writer) error { return w.SaveUsersTable(ctx, p.table, old, users) })
 }
 
-func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relation, asked Users, kept *catalog.Users) (*catalog.Users, error) {
+// planUserColumns adds what is asked to what is kept. Before is the table's registration, even if none of that is kept.
+func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relation, asked Users, kept, before *catalog.Users) (*catalog.Users, error) {
 	key, err := p.findKey(relation, cmp.Or(asked.Key, kept.Key.Name), "")
 	if err != nil {
 		return nil, err
@@ -194,7 +197,7 @@ func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relatio
 	name := cmp.Or(asked.Username, kept.Username)
 	if column, found := relation.Column(cmp.Or(name, introspect.UsernameColumn)); found {
 		users.Username = column.Name
-	} else if name != "" && name == kept.Username {
+	} else if name != "" && name == before.Username {
 		return nil, missing(name, ": if the username column was renamed, give the new name with --username or in the policy file")
 	} else if name != "" {
 		return nil, missing(name, "")
@@ -203,7 +206,7 @@ func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relatio
 		column, found := relation.Column(name)
 		switch {
 		case found:
-		case slices.Contains(asked.Attributes, name) && !slices.Contains(kept.Attributes, name):
+		case !slices.Contains(before.Attributes, name):
 			return nil, missing(name, "")
 		case p.force:
 			p.warn("define the rules that read it again", "the attribute %s is gone from %s, and is forgotten", name, p.table)

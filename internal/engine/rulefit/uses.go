@@ -53,6 +53,22 @@ func Uses(h *store.Hierarchy) []Use {
 	return slices.SortedFunc(maps.Keys(uses), func(a, b Use) int { return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Table, b.Table)) })
 }
 
+// RulesOn lists the rules that reach a table's rows, through a table-wide grant or one on a row.
+func RulesOn(ctx context.Context, s store.Store, table string) ([]catalog.Rule, error) {
+	rules, err := s.Rules(ctx)
+	if len(rules) == 0 {
+		return nil, err
+	}
+	h, err := s.Hierarchy(ctx, store.AllOrgs)
+	if err != nil {
+		return nil, err
+	}
+	onRows, err := s.RolesOnRows(ctx)
+	h.Grants = append(h.Grants, onRows...)
+	uses := Uses(h)
+	return slices.DeleteFunc(rules, func(rule catalog.Rule) bool { return !slices.Contains(uses, Use{rule.Name, table}) }), err
+}
+
 // Keep runs a change of policy, and refuses it if it makes a rule apply to a table that the rule does not fit.
 // What did not fit before is no obstacle, unless it is one of the rules that the change defines.
 func Keep(ctx context.Context, c core.Change, work func() error, defined ...catalog.Rule) error {

@@ -46,17 +46,39 @@ func (t Trace) Carrier(triggers []Trigger) (carrier Ref, found bool) {
 	return carrier, found
 }
 
-// LeadsTo reports whether a relation is the traced table under another name. The triggers are those of its schema.
-func (t Trace) LeadsTo(ctx context.Context, s store.Store, relation *Relation, triggers []Trigger) (bool, error) {
-	if carrier, found := t.Carrier(triggers); found || relation.Ref == t.Ref {
-		return carrier == relation.Ref && carrier != t.Ref, nil
+// Likeness says how sure it is that a relation is a traced table under another name.
+type Likeness int
+
+// A Similar relation has rows and most of the needed columns of a table that is gone.
+// That is too little to call it a copy, and too much to treat it as new without asking.
+const (
+	Unrelated Likeness = iota
+	Similar
+	Same
+)
+
+// Likeness compares a relation with the traced table. The triggers are those of its schema.
+func (t Trace) Likeness(ctx context.Context, s store.Store, relation *Relation, triggers []Trigger) (Likeness, error) {
+	missing := func(names []string) int {
+		return len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return relation.Has(name) }))
 	}
-	missing := slices.DeleteFunc(slices.Clone(t.others), func(name string) bool { return relation.Has(name) })
-	if len(t.needed) == 0 || !relation.Has(t.needed...) || 2*len(missing) > len(t.others) {
-		return false, nil
+	carrier, found := t.Carrier(triggers)
+	if carrier == relation.Ref && carrier != t.Ref {
+		return Same, nil
 	}
-	original, err := Describe(ctx, s, t.Ref)
-	return original == nil && err == nil, err
+	if found || 2*missing(t.needed) >= len(t.needed) {
+		return Unrelated, nil
+	}
+	if original, err := Describe(ctx, s, t.Ref); original != nil || err != nil {
+		return Unrelated, err
+	}
+	if missing(t.needed) == 0 && 2*missing(t.others) <= len(t.others) {
+		return Same, nil
+	}
+	if populated, err := s.Exists(ctx, s.Dialect.Qualify(relation.Schema, relation.Name)); !populated {
+		return Unrelated, err
+	}
+	return Similar, nil
 }
 
 // RenamedTo returns the name that a protected table now has, or "" if there is no sign of a rename.
@@ -98,7 +120,7 @@ func (t Trace) follow(ctx context.Context, s store.Store, home string, ofUsers b
 		if relation == nil {
 			return "", err
 		}
-		if same, err := t.LeadsTo(ctx, s, relation, nil); same || err != nil {
+		if likeness, err := t.Likeness(ctx, s, relation, nil); likeness == Same || err != nil {
 			return ref.Display(home), err
 		}
 	}
