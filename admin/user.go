@@ -9,6 +9,7 @@ import (
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -90,7 +91,7 @@ func (p *userPage) sortGroups(groups []group, own []rowperm.Group) {
 
 // banOf reads one user's ban, which rbac.Bans could find only by paging through all.
 func (v *visit) banOf(id string) (*rbac.BanRecord, error) {
-	ban, err := v.core().Store().Ban(v.ctx, id, v.Org())
+	ban, err := store.Bans.Find(v.ctx, v.core().Store(), catalog.Ban{User: id, Org: v.Org()})
 	if ban == nil || catalog.Expiry(ban.Until) <= v.access.Now {
 		return nil, err
 	}

@@ -207,21 +207,21 @@ func (p *plan) recordsOf(edges []edge) (r edgeRecords) {
 }
 
 func (r edgeRecords) add(ctx context.Context, w store.Writer) error {
-	if err := w.AddIncludes(ctx, r.includes...); err != nil {
+	if err := store.Includes.Add(ctx, w, r.includes...); err != nil {
 		return err
 	}
-	if err := w.AddAssignments(ctx, r.assignments...); err != nil {
+	if err := store.Assignments.Add(ctx, w, r.assignments...); err != nil {
 		return err
 	}
-	return w.AddTableGrants(ctx, r.grants...)
+	return store.TableGrants.Add(ctx, w, r.grants...)
 }
 
 func (r edgeRecords) remove(ctx context.Context, w store.Writer) error {
-	if err := w.RemoveIncludes(ctx, r.includes...); err != nil {
+	if err := store.Includes.Remove(ctx, w, r.includes...); err != nil {
 		return err
 	}
-	if err := w.RemoveAssignments(ctx, r.assignments...); err != nil {
+	if err := store.Assignments.Remove(ctx, w, r.assignments...); err != nil {
 		return err
 	}
-	return w.RemoveTableGrants(ctx, r.grants...)
+	return store.TableGrants.Remove(ctx, w, r.grants...)
 }

@@ -45,7 +45,7 @@ func (p *plan) planItems(ctx context.Context) error {
 		return nil
 	}
 	p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
-		if err := c.Store.AddItems(ctx, added...); err != nil {
+		if err := store.Items.Add(ctx, c.Store, added...); err != nil {
 			return err
 		}
 		// Edges need the new IDs.
@@ -76,7 +76,7 @@ func (p *plan) planItem(entry itemEntry) error {
 		return entry.name.at.Fail(rowperm.ErrConflict, "%q is a %s in the database: purge it first, or choose another name", item.Name, old.Kind)
 	case exists:
 		p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
-			return c.Store.UpdateItem(ctx, "item.update", old, item)
+			return store.Items.Put(ctx, c.Store, &old, item)
 		})
 	}
 	if old.Deleted {

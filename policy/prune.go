@@ -133,7 +133,7 @@ func (r *removal) extraItems() {
 	for _, name := range sortedKeys(r.items) {
 		if item := r.items[name]; !r.defines("item", name) && !item.Deleted && name != catalog.AdminPermission {
 			change := Change{Op: OpRemove, Kind: string(item.Kind), Name: name, Fields: differences(itemSettings(*item), nil)}
-			r.remove(change, catalog.RoleSubject(item.ID), func(ctx context.Context, c core.Change) error { return c.Store.RemoveItems(ctx, *item) })
+			r.remove(change, catalog.RoleSubject(item.ID), func(ctx context.Context, c core.Change) error { return store.Items.Remove(ctx, c.Store, *item) })
 		}
 	}
 }

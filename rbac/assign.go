@@ -3,6 +3,8 @@ package rbac
 import (
 	"context"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/rowperm/rowperm"
@@ -89,7 +91,7 @@ func checkAssignee(subject perms.Subject) error {
 // current returns an item, and its assignment to the subject if there is one.
 func (a assignee) current(ctx context.Context, name string) (item catalog.Item, stored *catalog.Assignment, err error) {
 	if item, err = a.find(ctx, name); err == nil {
-		stored, err = a.Store.Assignment(ctx, a.of(item, time.Time{}))
+		stored, err = store.Assignments.Find(ctx, a.Store.Store, a.of(item, time.Time{}))
 	}
 	return item, stored, err
 }
@@ -111,7 +113,7 @@ func (a assignee) assign(ctx context.Context, name string, until time.Time) erro
 	if err != nil {
 		return err
 	}
-	return a.Store.PutAssignment(ctx, before, a.of(item, until))
+	return store.Assignments.Put(ctx, a.Store, before, a.of(item, until))
 }
 
 func (a assignee) revoke(ctx context.Context, name string) error {
@@ -127,7 +129,7 @@ func (a assignee) revoke(ctx context.Context, name string) error {
 			return err
 		}
 	}
-	return a.Store.RemoveAssignments(ctx, *before)
+	return store.Assignments.Remove(ctx, a.Store, *before)
 }
 
 func place(org string) string {
@@ -135,4 +137,70 @@ func place(org string) string {
 		return "outside the organisations"
 	}
 	return "in this organisation"
+}
+
+// Assignment is an item given to a user or a group.
+type Assignment struct {
+	// To is a user or a group. In a [Holding] or a [Holder] it is perms.ToOther for
+	// a default item, and the zero value for one that an outside source added.
+	To   perms.Subject
+	Item string
+	// Org is empty for an assignment that counts everywhere.
+	Org string
+	// Until is the zero time for "never".
+	Until time.Time
+}
+
+// Assignments lists what is in force of all that was assigned in the user's organisation, or outside
+// any if the user has none: groups first, then users. Given subjects, it lists only what they were assigned directly.
+func Assignments(ctx context.Context, user *perms.User, page perms.Page, to ...perms.Subject) (perms.Paged[Assignment], error) {
+	show := func(a catalog.Assignment) (Assignment, string) { return assignmentOf(a), a.ItemName + "\t" + a.Subject }
+	return listPage(user, page, show, func(r reader, limit int) ([]catalog.Assignment, error) {
+		// No item's name holds a control character.
+		afterItem, afterSubject, _ := strings.Cut(page.After, "\t")
+		filter := store.AssignmentFilter{Scope: store.OwnedBy(r.org), InForceAt: r.Now, AfterSubject: afterSubject, AfterItem: afterItem, Limit: limit}
+		subjects, err := r.storedSubjects(to...)
+		if err != nil {
+			return nil, err
+		}
+		if len(to) > 0 {
+			filter.Subjects = subjects
+		}
+		return r.store.Assignments(ctx, filter)
+	})
+}
+
+// assignmentOf returns a stored assignment as callers see it.
+func assignmentOf(a catalog.Assignment) Assignment {
+	return Assignment{parseSubject(a.Subject), a.ItemName, a.Org, a.Until}
+}
+
+// storedSubjects never returns a nil list, which a filter would take for every subject.
+func (r reader) storedSubjects(subjects ...perms.Subject) ([]string, error) {
+	stored := []string{}
+	for _, subject := range subjects {
+		if err := checkAssignee(subject); err != nil {
+			return nil, err
+		}
+		if subject.Kind == perms.SubjectUser {
+			id, err := r.User.Policy().CanonicalUser(subject.Name)
+			if err != nil {
+				return nil, err
+			}
+			stored = append(stored, catalog.UserSubject(id))
+			continue
+		}
+		for _, group := range subject.Group.Split() {
+			stored = append(stored, catalog.GroupSubject(group))
+		}
+	}
+	return stored, nil
+}
+
+func parseSubject(stored string) perms.Subject {
+	if number, ok := strings.CutPrefix(stored, catalog.GroupPrefix); ok {
+		id, _ := strconv.ParseInt(number, 10, 64)
+		return perms.ToGroup(rowperm.Group(id))
+	}
+	return perms.ToUser(strings.TrimPrefix(stored, catalog.UserPrefix))
 }

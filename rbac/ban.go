@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
@@ -36,7 +35,12 @@ func Ban(ctx context.Context, user *perms.User, id any, until time.Time, reason 
 		if err := catalog.CheckExpiry(until, e.Now); err != nil {
 			return err
 		}
-		return e.Store.PutBan(ctx, catalog.Ban{User: banned, Org: e.org, Until: until, Reason: reason})
+		ban := catalog.Ban{User: banned, Org: e.org, Until: until.Truncate(time.Millisecond).UTC(), Reason: reason}
+		before, err := store.Bans.Find(ctx, e.Store.Store, ban)
+		if err != nil {
+			return err
+		}
+		return store.Bans.Put(ctx, e.Store, before, ban)
 	})
 }
 
@@ -47,26 +51,24 @@ func Unban(ctx context.Context, user *perms.User, id any) error {
 		if err != nil {
 			return err
 		}
-		ban, err := e.Store.Ban(ctx, banned, e.org)
+		ban, err := store.Bans.Find(ctx, e.Store.Store, catalog.Ban{User: banned, Org: e.org})
 		if ban == nil {
 			return cmp.Or(err, fault.New(rowperm.ErrNotFound, "", "user %q has no ban %s", banned, place(e.org)))
 		}
-		return e.Store.RemoveBan(ctx, *ban)
+		return store.Bans.Remove(ctx, e.Store, *ban)
 	})
 }
 
 // Bans lists the bans in force, by user: those of the user's organisation, or all of them for root outside any.
 func Bans(ctx context.Context, user *perms.User, page perms.Page) (perms.Paged[BanRecord], error) {
-	r, limit, err := pagedReader(user, page)
-	if err != nil {
-		return perms.Paged[BanRecord]{}, err
-	}
-	// No organisation's name holds a control character.
-	afterOrg, afterUser, _ := strings.Cut(page.After, "\t")
-	scope := store.OwnedBy(r.org)
-	if r.org == "" && r.User.IsRoot() {
-		scope = store.AllOrgs
-	}
-	bans, err := r.store.Bans(ctx, scope, r.Now, catalog.Ban{User: afterUser, Org: afterOrg}, limit+1)
-	return core.CutPage(bans, limit, func(b catalog.Ban) (BanRecord, string) { return BanRecord(b), b.Org + "\t" + b.User }), err
+	show := func(b catalog.Ban) (BanRecord, string) { return BanRecord(b), b.Org + "\t" + b.User }
+	return listPage(user, page, show, func(r reader, limit int) ([]catalog.Ban, error) {
+		// No organisation's name holds a control character.
+		afterOrg, afterUser, _ := strings.Cut(page.After, "\t")
+		scope := store.OwnedBy(r.org)
+		if r.org == "" && r.User.IsRoot() {
+			scope = store.AllOrgs
+		}
+		return r.store.Bans(ctx, scope, r.Now, catalog.Ban{User: afterUser, Org: afterOrg}, limit)
+	})
 }

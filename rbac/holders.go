@@ -1,13 +1,13 @@
 package rbac
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm"
-	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
@@ -29,29 +29,21 @@ type Holder struct {
 //
 // An organisation's administrator sees only what was assigned there, and the members only of its own groups.
 func Holders(ctx context.Context, user *perms.User, item string, page perms.Page) (perms.Paged[Holder], error) {
-	r, limit, err := pagedReader(user, page)
-	if err != nil {
-		return perms.Paged[Holder]{}, err
-	}
-	g, err := r.graph(ctx)
-	if err != nil {
-		return perms.Paged[Holder]{}, err
-	}
-	if _, known := g.byName[item]; !known {
-		return perms.Paged[Holder]{}, fault.New(rowperm.ErrUnknownItem, item, "")
-	}
-	s := &holderSearch{reader: r, after: page.After, limit: limit + 1, found: map[string]Holder{}, groups: map[rowperm.Group]Assignment{}}
-	s.rankAncestors(g, item)
-	for _, find := range []func(context.Context) error{s.findAssignees, s.findMembers, s.findMaskMembers} {
-		if err := find(ctx); err != nil {
-			return perms.Paged[Holder]{}, err
+	show := func(h Holder) (Holder, string) { return h, h.Subject.String() }
+	return listPage(user, page, show, func(r reader, limit int) ([]Holder, error) {
+		g, err := r.graph(ctx)
+		if err != nil || g.byName[item] == nil {
+			return nil, cmp.Or(err, fault.New(rowperm.ErrUnknownItem, item, ""))
 		}
-	}
-	var holders []Holder
-	for _, subject := range slices.Sorted(maps.Keys(s.found)) {
-		holders = append(holders, s.found[subject])
-	}
-	return core.CutPage(holders, limit, func(h Holder) (Holder, string) { return h, h.Subject.String() }), nil
+		s := &holderSearch{reader: r, after: page.After, limit: limit, found: map[string]Holder{}, groups: map[rowperm.Group]Assignment{}}
+		s.rankAncestors(g, item)
+		for _, find := range []func(context.Context) error{s.findAssignees, s.findMembers, s.findMaskMembers} {
+			if err := find(ctx); err != nil {
+				return nil, err
+			}
+		}
+		return slices.SortedFunc(maps.Values(s.found), func(a, b Holder) int { return strings.Compare(a.Subject.String(), b.Subject.String()) }), nil
+	})
 }
 
 // holderSearch takes a page from each source of holders. The first page of their union is the answer.

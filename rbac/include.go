@@ -8,6 +8,7 @@ import (
 	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -44,7 +45,7 @@ func (e edit) include(ctx context.Context, link catalog.Include) error {
 	if err := link.Check(); err != nil {
 		return err
 	}
-	if linked, err := e.Store.HasInclude(ctx, link); linked || err != nil {
+	if stored, err := store.Includes.Find(ctx, e.Store.Store, link); stored != nil || err != nil {
 		return err
 	}
 	if err := cmp.Or(refuseDeleted(*link.Parent), refuseDeleted(*link.Child)); err != nil {
@@ -56,15 +57,15 @@ func (e edit) include(ctx context.Context, link catalog.Include) error {
 	if err := e.Store.RefuseCycle(ctx, link); err != nil {
 		return err
 	}
-	return rulefit.Keep(ctx, e.Change, func() error { return e.Store.AddIncludes(ctx, link) })
+	return rulefit.Keep(ctx, e.Change, func() error { return store.Includes.Add(ctx, e.Store, link) })
 }
 
 func (e edit) exclude(ctx context.Context, link catalog.Include) error {
-	if linked, err := e.Store.HasInclude(ctx, link); !linked {
+	if stored, err := store.Includes.Find(ctx, e.Store.Store, link); stored == nil {
 		return cmp.Or(err, fault.New(rowperm.ErrNotFound, "", "%q does not include %q directly", link.Parent.Name, link.Child.Name))
 	}
 	if err := e.giver.MayTakeAway(ctx, link.Child.ID); err != nil {
 		return err
 	}
-	return e.Store.RemoveIncludes(ctx, link)
+	return store.Includes.Remove(ctx, e.Store, link)
 }

@@ -38,49 +38,43 @@ func (f Filter) matches(item Item) bool {
 
 // Items lists the shared items and those of the user's organisation, by name.
 func Items(ctx context.Context, user *perms.User, filter Filter, page perms.Page) (perms.Paged[Item], error) {
-	r, limit, err := pagedReader(user, page)
-	if err != nil {
-		return perms.Paged[Item]{}, err
-	}
-	// The filter runs here, because the databases disagree about case.
-	const chunk = 1000
-	var items []Item
-	for after, more := page.After, true; more && len(items) <= limit; {
-		read, err := r.store.Items(ctx, store.ItemFilter{Scope: store.VisibleIn(r.org), After: after, Limit: chunk})
-		if err != nil {
-			return perms.Paged[Item]{}, err
-		}
-		for _, item := range read {
-			if after = item.Name; filter.matches(itemOf(item)) {
-				items = append(items, itemOf(item))
+	show := func(item Item) (Item, string) { return item, item.Name }
+	return listPage(user, page, show, func(r reader, limit int) ([]Item, error) {
+		// The filter runs here, because the databases disagree about case.
+		const chunk = 1000
+		var items []Item
+		for after, more := page.After, true; more && len(items) < limit; {
+			read, err := r.store.Items(ctx, store.ItemFilter{Scope: store.VisibleIn(r.org), After: after, Limit: chunk})
+			if err != nil {
+				return nil, err
 			}
+			for _, item := range read {
+				if after = item.Name; filter.matches(itemOf(item)) {
+					items = append(items, itemOf(item))
+				}
+			}
+			more = len(read) == chunk
 		}
-		more = len(read) == chunk
-	}
-	return core.CutPage(items, limit, func(item Item) (Item, string) { return item, item.Name }), nil
+		return items, nil
+	})
 }
 
 // Orgs lists organisations by name: all of them for root, and their own for an administrator.
 func Orgs(ctx context.Context, user *perms.User, page perms.Page) (perms.Paged[Org], error) {
-	r, limit, err := pagedReader(user, page)
-	if err != nil {
-		return perms.Paged[Org]{}, err
-	}
-	filter := store.OrgFilter{After: page.After, Limit: limit + 1}
-	if !r.User.IsRoot() {
-		filter.Names = []string{r.org}
-	}
-	orgs, err := r.store.Orgs(ctx, filter)
-	return core.CutPage(orgs, limit, func(org catalog.Org) (Org, string) { return Org(org), org.Name }), err
+	show := func(org catalog.Org) (Org, string) { return Org(org), org.Name }
+	return listPage(user, page, show, func(r reader, limit int) ([]catalog.Org, error) {
+		filter := store.OrgFilter{After: page.After, Limit: limit}
+		if !r.User.IsRoot() {
+			filter.Names = []string{r.org}
+		}
+		return r.store.Orgs(ctx, filter)
+	})
 }
 
 // OrgUsers lists the IDs of those who have an assignment or a stored group in the
 // user's organisation, or outside any if the user has none. They are ordered as text.
 func OrgUsers(ctx context.Context, user *perms.User, page perms.Page) (perms.Paged[string], error) {
-	r, limit, err := pagedReader(user, page)
-	if err != nil {
-		return perms.Paged[string]{}, err
-	}
-	ids, err := r.store.OrgUsers(ctx, r.org, r.Now, page.After, limit+1)
-	return core.CutPage(ids, limit, core.ShowID), err
+	return listPage(user, page, core.ShowID, func(r reader, limit int) ([]string, error) {
+		return r.store.OrgUsers(ctx, r.org, r.Now, page.After, limit)
+	})
 }

@@ -29,7 +29,7 @@ func CreateOrg(ctx context.Context, user *perms.User, orgs ...Org) error {
 			if _, err := c.Store.Org(ctx, org.Name); !errors.Is(err, rowperm.ErrUnknownOrg) {
 				return cmp.Or(err, fault.New(rowperm.ErrConflict, org.Name, "an organisation has this name already"))
 			}
-			return c.Store.AddOrgs(ctx, catalog.Org(org))
+			return store.Orgs.Add(ctx, c.Store, catalog.Org(org))
 		})
 	})
 }
@@ -45,24 +45,24 @@ func UpdateOrg(ctx context.Context, user *perms.User, org Org) error {
 		if err != nil || before == after {
 			return err
 		}
-		return c.Store.UpdateOrg(ctx, before, after)
+		return store.Orgs.As("org.update").Put(ctx, c.Store, &before, after)
 	})
 }
 
 // RemoveOrg removes an empty organisation. It is for root only. One that still
 // has rows, items, groups, assignments, grants or bans is rowperm.ErrConflict.
 func RemoveOrg(ctx context.Context, user *perms.User, name string) error {
-	return removeOrg(ctx, user, name, store.Writer.RemoveOrg)
+	return removeOrg(ctx, user, name, func(w store.Writer, org catalog.Org) error { return w.RemoveOrg(ctx, org) })
 }
 
 // PurgeOrg is [RemoveOrg] that takes the organisation's items, groups, assignments, grants
 // and bans with it. It never deletes the application's rows, and refuses while a tenant
 // table has any: a new organisation of the same name would inherit them.
 func PurgeOrg(ctx context.Context, user *perms.User, name string) error {
-	return removeOrg(ctx, user, name, store.Writer.PurgeOrg)
+	return removeOrg(ctx, user, name, func(w store.Writer, org catalog.Org) error { return store.Orgs.Remove(ctx, w, org) })
 }
 
-func removeOrg(ctx context.Context, user *perms.User, name string, remove func(store.Writer, context.Context, catalog.Org) error) error {
+func removeOrg(ctx context.Context, user *perms.User, name string, remove func(store.Writer, catalog.Org) error) error {
 	return (*core.User)(user).AsRoot(ctx, "remove an organisation", func(c core.Change) error {
 		org, err := findOrg(ctx, c, name)
 		if err != nil {
@@ -71,7 +71,7 @@ func removeOrg(ctx context.Context, user *perms.User, name string, remove func(s
 		if err := refuseOrgRows(ctx, c, name); err != nil {
 			return err
 		}
-		return remove(c.Store, ctx, org)
+		return remove(c.Store, org)
 	})
 }
 

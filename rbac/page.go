@@ -1,6 +1,8 @@
 package rbac
 
 import (
+	"cmp"
+
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
@@ -30,15 +32,15 @@ func readerFor(user *perms.User) (reader, error) {
 	return r, r.MustAdminister(r.org)
 }
 
-func pagedReader(user *perms.User, page perms.Page) (r reader, limit int, err error) {
-	if limit, err = core.PageLimit(page.Limit); err != nil {
-		return r, 0, err
+// listPage makes a page of what read returns. It asks for one record more, which tells whether another page follows.
+func listPage[R, T any](user *perms.User, page perms.Page, show func(R) (entry T, position string), read func(r reader, limit int) ([]R, error)) (perms.Paged[T], error) {
+	limit, err := core.PageLimit(page.Limit)
+	r, refusal := readerFor(user)
+	if err := cmp.Or(err, catalog.CheckText("", "page's position", page.After), refusal); err != nil {
+		return perms.Paged[T]{}, err
 	}
-	if err := catalog.CheckText("", "page's position", page.After); err != nil {
-		return r, 0, err
-	}
-	r, err = readerFor(user)
-	return r, limit, err
+	records, err := read(r, limit+1)
+	return core.CutPage(records, limit, show), err
 }
 
 // confined reports whether the reader may see only what was assigned in their own organisation.

@@ -7,8 +7,10 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
-var assignments = records[catalog.Assignment]{
+// Assignments are the items given to users and groups.
+var Assignments = Records[catalog.Assignment]{
 	table: "rowperm_assignments", columns: []string{"subject", "org", "item_id", "expires_ms"}, keyColumns: 3,
+	putAs: "item.assign", removedAs: "item.revoke",
 	fields: func(a *catalog.Assignment) []any { return []any{&a.Subject, &a.Org, &a.ItemID, (*timeField)(&a.Until)} },
 	describe: func(a catalog.Assignment) (string, Entry) {
 		stale := OrgPrefix + a.Org
@@ -58,26 +60,6 @@ func (s Store) Assignments(ctx context.Context, f AssignmentFilter) ([]catalog.A
 		c.and("subject <= ?", subjects[len(subjects)-1])
 	}
 	c.orderBy("subject, i.name, a.org DESC", f.Limit)
-	return Collect(ctx, s, func(a *catalog.Assignment) []any { return append(assignments.fields(a), &a.ItemName) },
+	return Collect(ctx, s, func(a *catalog.Assignment) []any { return append(Assignments.fields(a), &a.ItemName) },
 		"SELECT subject, a.org, item_id, expires_ms, i.name"+from+c.sql(), c.args...)
-}
-
-// Assignment returns the stored assignment of the same item, subject and organisation, or nil.
-func (s Store) Assignment(ctx context.Context, like catalog.Assignment) (*catalog.Assignment, error) {
-	return assignments.find(ctx, s, like, "")
-}
-
-// AddAssignments makes assignments that do not exist.
-func (w Writer) AddAssignments(ctx context.Context, added ...catalog.Assignment) error {
-	return assignments.add(ctx, w, "item.assign", added...)
-}
-
-// PutAssignment changes an assignment's expiry, or makes it if before is nil.
-func (w Writer) PutAssignment(ctx context.Context, before *catalog.Assignment, after catalog.Assignment) error {
-	return assignments.put(ctx, w, "item.assign", before, after)
-}
-
-// RemoveAssignments revokes assignments.
-func (w Writer) RemoveAssignments(ctx context.Context, removed ...catalog.Assignment) error {
-	return assignments.remove(ctx, w, "item.revoke", removed...)
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -73,7 +72,7 @@ func (c *conditions) inForce(now int64) *conditions {
 	return c.andIf(now != 0, "(expires_ms IS NULL OR expires_ms > ?)", now)
 }
 
-// orderBy comes after every test. A limit of 0 is none.
+// orderBy sorts the records. A limit other than 0 is an argument, so no test may be added after it.
 func (c *conditions) orderBy(columns string, limit int) *conditions {
 	if c.tail = " ORDER BY " + columns; limit > 0 {
 		c.tail, c.args = c.tail+" LIMIT ?", append(c.args, limit)
@@ -91,12 +90,4 @@ func (c *conditions) sql() string {
 // hasPrefix tests that a subject is of one kind, as a range that an index can serve. The semicolon follows the colon in ASCII.
 func hasPrefix(column, prefix string) string {
 	return column + " >= '" + prefix + "' AND " + column + " < '" + strings.TrimSuffix(prefix, ":") + ";'"
-}
-
-// first returns the first record of a listing, or the given error if there is none.
-func first[T any](found []T, err, missing error) (record T, _ error) {
-	if err != nil || len(found) == 0 {
-		return record, cmp.Or(err, missing)
-	}
-	return found[0], nil
 }

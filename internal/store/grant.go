@@ -11,21 +11,23 @@ import (
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 )
 
-// grants maps the table that holds a grant. To is its subject as the audit log shows it, with a role by its name.
-func (s Store) grants(row *catalog.RowKey, to string) records[catalog.Grant] {
-	r := records[catalog.Grant]{
-		table: "rowperm_table_grants", columns: []string{"table_name", "org", "action", "subject", "effect", "expires_ms"}, keyColumns: 5,
-		fields: func(g *catalog.Grant) []any {
-			fields := []any{&g.Table, &g.Org, &g.Action, &g.Subject, (*string)(&g.Effect), (*timeField)(&g.Until)}
-			if row != nil {
-				return slices.Insert(fields, 0, storedKey(row))
-			}
-			return fields
-		},
-		describe: func(g catalog.Grant) (string, Entry) { return describeGrant(g, cmp.Or(to, g.Subject)) },
-	}
+// TableGrants are the grants on every row of a table, and on the table itself.
+var TableGrants = Records[catalog.Grant]{
+	table: "rowperm_table_grants", columns: []string{"table_name", "org", "action", "subject", "effect", "expires_ms"}, keyColumns: 5,
+	putAs: "grant", removedAs: "revoke",
+	fields: func(g *catalog.Grant) []any {
+		return []any{&g.Table, &g.Org, &g.Action, &g.Subject, (*string)(&g.Effect), (*timeField)(&g.Until)}
+	},
+	describe: func(g catalog.Grant) (string, Entry) { return describeGrant(g, g.Subject) },
+}
+
+// grantsOn maps the grants on one row, or else the table-wide ones. To is the subject as the audit log shows it, with a role by its name.
+func (s Store) grantsOn(row *catalog.RowKey, to string) Records[catalog.Grant] {
+	r := TableGrants
+	r.lock, r.describe = s.Dialect.ForUpdate, func(g catalog.Grant) (string, Entry) { return describeGrant(g, cmp.Or(to, g.Subject)) }
 	if row != nil {
-		r.table, r.columns, r.keyColumns = "rowperm_row_grants", slices.Insert(r.columns, 0, s.Dialect.GrantKey[row.Kind]), r.keyColumns+1
+		r.table, r.columns, r.keyColumns = "rowperm_row_grants", append([]string{s.Dialect.GrantKey[row.Kind]}, r.columns...), r.keyColumns+1
+		r.fields = func(g *catalog.Grant) []any { return append([]any{storedKey(row)}, TableGrants.fields(g)...) }
 	}
 	return r
 }
@@ -57,8 +59,7 @@ func describeGrant(g catalog.Grant, to string) (stale string, entry Entry) {
 // Grants lists the table-wide grants in a scope, expired ones too: those on one table, or all if its name is empty.
 // Given a row of that table, it adds the row's own, as of the same moment. It does not set OnTable.
 func (s Store) Grants(ctx context.Context, scope Scope, table string, row *catalog.RowKey) ([]catalog.Grant, error) {
-	wide := s.grants(nil, "")
-	c, columns := scope.where("org").andIf(table != "", "table_name = ?", table), strings.Join(wide.columns, ", ")
+	c, columns := scope.where("org").andIf(table != "", "table_name = ?", table), strings.Join(TableGrants.columns, ", ")
 	query, args := "SELECT "+columns+", 0 FROM rowperm_table_grants"+c.sql(), c.args
 	if row != nil {
 		c.and(s.Dialect.GrantKey[row.Kind]+" = ?", storedKey(row))
@@ -66,7 +67,7 @@ func (s Store) Grants(ctx context.Context, scope Scope, table string, row *catal
 	}
 	return collect(ctx, s, func(scan Scan) (g catalog.Grant, err error) {
 		var onRow flagField
-		if err = scan(append(wide.fields(&g), &onRow)...); onRow {
+		if err = scan(append(TableGrants.fields(&g), &onRow)...); onRow {
 			g.Row = row
 		}
 		return g, err
@@ -85,35 +86,25 @@ func (s Store) GrantedOnRows(ctx context.Context, scope Scope, subjects []string
 
 // PutGrant gives a grant, or changes its expiry. To is the subject for the audit log.
 func (w Writer) PutGrant(ctx context.Context, grant catalog.Grant, to string) error {
-	r := w.grants(grant.Row, to)
-	before, err := r.find(ctx, w.Store, grant, w.Dialect.ForUpdate)
+	r := w.grantsOn(grant.Row, to)
+	before, err := r.Find(ctx, w.Store, grant)
 	if err != nil || before != nil && catalog.Expiry(before.Until) == catalog.Expiry(grant.Until) {
 		return err
 	}
-	return r.put(ctx, w, "grant", before, grant)
+	return r.Put(ctx, w, before, grant)
 }
 
 // RevokeGrant removes a grant whatever its expiry, and reports whether there was one. To is the subject for the audit log.
 func (w Writer) RevokeGrant(ctx context.Context, grant catalog.Grant, to string) (bool, error) {
-	r := w.grants(grant.Row, to)
-	before, err := r.find(ctx, w.Store, grant, w.Dialect.ForUpdate)
+	r := w.grantsOn(grant.Row, to)
+	before, err := r.Find(ctx, w.Store, grant)
 	if before == nil {
 		return false, err
 	}
-	return true, r.remove(ctx, w, "revoke", *before)
+	return true, r.Remove(ctx, w, *before)
 }
 
-// AddTableGrants gives table-wide grants that do not exist.
-func (w Writer) AddTableGrants(ctx context.Context, added ...catalog.Grant) error {
-	return w.grants(nil, "").add(ctx, w, "grant", added...)
-}
-
-// RemoveTableGrants removes table-wide grants.
-func (w Writer) RemoveTableGrants(ctx context.Context, removed ...catalog.Grant) error {
-	return w.grants(nil, "").remove(ctx, w, "revoke", removed...)
-}
-
-// DeclareBuiltin adds a built-in action to a table, unless it has it. The grant that calls for this is what gets logged.
+// DeclareBuiltin adds a built-in action to a table that lacks it. Only the grant that needs the action is logged.
 func (w Writer) DeclareBuiltin(ctx context.Context, table string, action catalog.Action) error {
 	if declared, err := w.Exists(ctx, "rowperm_actions WHERE table_name = ? AND name = ?", table, action.Name); declared || err != nil {
 		return err
@@ -142,8 +133,8 @@ func (w Writer) CopyGrants(ctx context.Context, source GrantSource) (added, pres
 		into, selected = "rowperm_row_grants (table_name, action, subject, org, key_int)", selected+", "+source.Key+" AS key_int"
 	}
 	selected += " FROM " + source.From
-	var wanted int64
-	if _, err := w.One(ctx, []any{&wanted}, "SELECT COUNT(*) FROM ("+selected+") g", source.Args...); err != nil {
+	wanted, err := w.CountFrom(ctx, "("+selected+") g", source.Args...)
+	if err != nil {
 		return 0, 0, err
 	}
 	w.outdate(Everybody)

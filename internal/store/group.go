@@ -9,8 +9,9 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
-var groups = records[catalog.Group]{
+var groups = Records[catalog.Group]{
 	table: "rowperm_groups", columns: []string{"id", "org", "name"}, keyColumns: 1, check: catalog.Group.Check,
+	putAs: "group.create", removedAs: "group.delete",
 	fields: func(g *catalog.Group) []any { return []any{(*int64)(&g.ID), &g.Org, &g.Name} },
 	describe: func(g catalog.Group) (string, Entry) {
 		return OrgPrefix + g.Org, Entry{Org: g.Org, Target: g.Name, After: g}
@@ -24,7 +25,7 @@ func (s Store) Groups(ctx context.Context, scope Scope, names ...string) ([]cata
 
 // Group returns the group with this ID, or nil.
 func (s Store) Group(ctx context.Context, id rowperm.Group) (*catalog.Group, error) {
-	return groups.find(ctx, s, catalog.Group{ID: id}, "")
+	return groups.Find(ctx, s, catalog.Group{ID: id})
 }
 
 // LastGroup returns the highest ID that a stored group has ever had, or 0.
@@ -44,7 +45,7 @@ func (s Store) LastGroup(ctx context.Context) (rowperm.Group, error) {
 
 // AddGroups creates groups, and counts their IDs as used for good.
 func (w Writer) AddGroups(ctx context.Context, added ...catalog.Group) error {
-	if err := groups.add(ctx, w, "group.create", added...); err != nil || len(added) == 0 {
+	if err := groups.Add(ctx, w, added...); err != nil || len(added) == 0 {
 		return err
 	}
 	last, err := w.LastGroup(ctx)
@@ -58,7 +59,7 @@ func (w Writer) AddGroups(ctx context.Context, added ...catalog.Group) error {
 func (w Writer) RenameGroup(ctx context.Context, before catalog.Group, name string) error {
 	after := catalog.Group{ID: before.ID, Org: before.Org, Name: name}
 	entry := Entry{Operation: "group.rename", Org: before.Org, Target: name, Before: before, After: after}
-	return w.Summarise(ctx, []Entry{entry}, func(w Writer) error { return groups.put(ctx, w, "", &before, after) })
+	return w.Summarise(ctx, []Entry{entry}, func(w Writer) error { return groups.Put(ctx, w, &before, after) })
 }
 
 // RemoveGroup removes a group with its members, grants and assignments.
@@ -69,5 +70,5 @@ func (w Writer) RemoveGroup(ctx context.Context, users *catalog.Users, group cat
 			return err
 		}
 	}
-	return groups.remove(ctx, w, "group.delete", group)
+	return groups.Remove(ctx, w, group)
 }

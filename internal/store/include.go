@@ -10,29 +10,16 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
-var includes = records[catalog.Include]{
+// Includes are the links between items. Whoever adds one must have ruled out a cycle.
+var Includes = Records[catalog.Include]{
 	table: "rowperm_includes", columns: []string{"parent_id", "child_id"}, keyColumns: 2, check: catalog.Include.Check,
+	putAs: "item.include", removedAs: "item.exclude",
 	fields: func(l *catalog.Include) []any { return []any{&l.Parent.ID, &l.Child.ID} },
 	describe: func(l catalog.Include) (string, Entry) {
 		return OrgPrefix + l.Parent.Org, Entry{Org: l.Parent.Org, Target: l.Parent.Name, After: struct {
 			Includes string `json:"includes"`
 		}{l.Child.Name}}
 	},
-}
-
-// HasInclude reports whether a link exists.
-func (s Store) HasInclude(ctx context.Context, link catalog.Include) (bool, error) {
-	return s.Exists(ctx, includes.table+includes.whereKey(), includes.values(link)...)
-}
-
-// AddIncludes links items. The caller has ruled out cycles.
-func (w Writer) AddIncludes(ctx context.Context, added ...catalog.Include) error {
-	return includes.add(ctx, w, "item.include", added...)
-}
-
-// RemoveIncludes unlinks items.
-func (w Writer) RemoveIncludes(ctx context.Context, removed ...catalog.Include) error {
-	return includes.remove(ctx, w, "item.exclude", removed...)
 }
 
 // Hierarchy is the roles and permissions of a scope, as of one moment.
@@ -55,7 +42,7 @@ const (
 // Hierarchy reads items, their links and their table-wide grants, in one statement.
 func (s Store) Hierarchy(ctx context.Context, scope Scope) (*Hierarchy, error) {
 	in := scope.where("org")
-	query := "SELECT " + strings.Join(items.columns, ", ") + ", 0, " + s.Dialect.NullInt + " FROM rowperm_items" + in.sql() +
+	query := "SELECT " + strings.Join(Items.columns, ", ") + ", 0, " + s.Dialect.NullInt + " FROM rowperm_items" + in.sql() +
 		" UNION ALL SELECT parent_id, '', '', '', '', '', '', '', '', '', 0, 0, 0, 0, 1, child_id" +
 		" FROM rowperm_includes JOIN rowperm_items ON id = parent_id" + in.sql() +
 		" UNION ALL SELECT 0, org, subject, kind, effect, '', '', '', g.table_name, action, 0, 0, 0, 0, 2, expires_ms" +
@@ -66,7 +53,7 @@ func (s Store) Hierarchy(ctx context.Context, scope Scope) (*Hierarchy, error) {
 	var row catalog.Item
 	var section int64
 	var number sql.NullInt64
-	dest := append(items.fields(&row), &section, &number)
+	dest := append(Items.fields(&row), &section, &number)
 	err := s.Each(ctx, func(scan Scan) error {
 		err := scan(dest...)
 		switch section {

@@ -10,8 +10,10 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
-var items = records[catalog.Item]{
+// Items are the roles and permissions. Read new ones again for their IDs.
+var Items = Records[catalog.Item]{
 	table: "rowperm_items", keyColumns: 1, generated: true, check: catalog.Item.Check,
+	putAs: "item.create", removedAs: "item.purge",
 	columns: []string{
 		"id", "org", "name", "kind", "label", "description", "category", "data", "rule_name", "value_prefix",
 		"is_default", "ban_sensitive", "disabled", "deleted",
@@ -27,7 +29,7 @@ var items = records[catalog.Item]{
 	},
 }
 
-// ItemFilter selects roles and permissions. In every filter, only the scope narrows the result at its zero value.
+// ItemFilter selects roles and permissions. In every filter, a field that is not set matches everything, except the scope.
 type ItemFilter struct {
 	Scope Scope
 	Names []string
@@ -37,18 +39,13 @@ type ItemFilter struct {
 
 // Items lists items by name, a shared one before an organisation's. The deleted are among them.
 func (s Store) Items(ctx context.Context, f ItemFilter) ([]catalog.Item, error) {
-	return items.list(ctx, s, f.Scope.where("org").among(s.Dialect, "name", f.Names).
+	return Items.list(ctx, s, f.Scope.where("org").among(s.Dialect, "name", f.Names).
 		andIf(f.After != "", "name > ?", f.After).orderBy("name, org", f.Limit))
 }
 
 // Item returns the item of this name in the scope. A shared one wins.
 func (s Store) Item(ctx context.Context, scope Scope, name string) (catalog.Item, error) {
-	unknown := fault.New(rowperm.ErrUnknownItem, name, "")
-	if catalog.CheckName("item", name) != nil {
-		return catalog.Item{}, unknown
-	}
-	found, err := s.Items(ctx, ItemFilter{Scope: scope, Names: []string{name}, Limit: 1})
-	return first(found, err, unknown)
+	return Items.named(ctx, s, scope.where("org").orderBy("org", 0), name, fault.New(rowperm.ErrUnknownItem, name, ""))
 }
 
 // Namesakes returns the items in the scope that have one of these names.
@@ -72,25 +69,10 @@ func (s Store) ItemNames(ctx context.Context, grants []catalog.Grant) (map[strin
 	if ids == nil {
 		return nil, nil
 	}
-	found, err := items.list(ctx, s, new(conditions).amongInts(s.Dialect, "id", ids))
+	found, err := Items.list(ctx, s, new(conditions).amongInts(s.Dialect, "id", ids))
 	names := map[string]string{}
 	for _, item := range found {
 		names[catalog.RoleSubject(item.ID)] = item.Name
 	}
 	return names, err
-}
-
-// AddItems creates items. Read them again for their IDs.
-func (w Writer) AddItems(ctx context.Context, added ...catalog.Item) error {
-	return items.add(ctx, w, "item.create", added...)
-}
-
-// UpdateItem replaces an item. The operation says what kind of change it is, such as item.rename.
-func (w Writer) UpdateItem(ctx context.Context, operation string, before, after catalog.Item) error {
-	return items.put(ctx, w, operation, &before, after)
-}
-
-// RemoveItems removes items for good, with their links, assignments and grants.
-func (w Writer) RemoveItems(ctx context.Context, removed ...catalog.Item) error {
-	return items.remove(ctx, w, "item.purge", removed...)
 }

@@ -9,8 +9,10 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
-var orgs = records[catalog.Org]{
+// Orgs are the organisations. Removing one purges all the records that belong to it.
+var Orgs = Records[catalog.Org]{
 	table: "rowperm_orgs", columns: []string{"name", "label"}, keyColumns: 1, check: catalog.Org.Check,
+	putAs: "org.create", removedAs: "org.purge",
 	fields: func(o *catalog.Org) []any { return []any{&o.Name, &o.Label} },
 	describe: func(o catalog.Org) (string, Entry) {
 		return OrgPrefix + o.Name, Entry{Org: o.Name, Target: o.Name, After: o}
@@ -34,32 +36,12 @@ func (s Store) Orgs(ctx context.Context, f OrgFilter) ([]catalog.Org, error) {
 			OR name IN (SELECT g.org FROM rowperm_members m JOIN rowperm_groups g ON g.id = m.group_id WHERE m.user_id = ?))`,
 			c.args[0], catalog.UserSubject(f.OrMember), f.OrMember)
 	}
-	return orgs.list(ctx, s, c.and("name > ?", f.After).orderBy("name", f.Limit))
+	return Orgs.list(ctx, s, c.and("name > ?", f.After).orderBy("name", f.Limit))
 }
 
 // Org returns the organisation of this name.
 func (s Store) Org(ctx context.Context, name string) (catalog.Org, error) {
-	unknown := fault.New(rowperm.ErrUnknownOrg, name, "no such organisation")
-	if catalog.CheckName("organisation", name) != nil {
-		return catalog.Org{}, unknown
-	}
-	found, err := s.Orgs(ctx, OrgFilter{Names: []string{name}})
-	return first(found, err, unknown)
-}
-
-// AddOrgs creates organisations.
-func (w Writer) AddOrgs(ctx context.Context, added ...catalog.Org) error {
-	return orgs.add(ctx, w, "org.create", added...)
-}
-
-// UpdateOrg changes an organisation's label.
-func (w Writer) UpdateOrg(ctx context.Context, before, after catalog.Org) error {
-	return orgs.put(ctx, w, "org.update", &before, after)
-}
-
-// PurgeOrg removes an organisation with all the records that belong to it.
-func (w Writer) PurgeOrg(ctx context.Context, org catalog.Org) error {
-	return orgs.remove(ctx, w, "org.purge", org)
+	return Orgs.named(ctx, s, new(conditions), name, fault.New(rowperm.ErrUnknownOrg, name, "no such organisation"))
 }
 
 // RemoveOrg removes an organisation that no record belongs to.
@@ -72,5 +54,5 @@ func (w Writer) RemoveOrg(ctx context.Context, org catalog.Org) error {
 			return cmp.Or(err, fault.New(rowperm.ErrConflict, org.Name, "the organisation still has %s: remove them, or purge it", kept[1]))
 		}
 	}
-	return orgs.remove(ctx, w, "org.remove", org)
+	return Orgs.As("org.remove").Remove(ctx, w, org)
 }

@@ -125,7 +125,9 @@ func (s Store) ExistingUser(ctx context.Context, users *catalog.Users, id any, h
 		return canonical, err
 	}
 	found, err := s.People(ctx, users, PeopleFilter{IDs: []string{canonical}, Hold: hold})
-	_, err = first(found, err, fault.New(rowperm.ErrUnknownUser, canonical, "%s has no row with this ID", users.Relation))
+	if err == nil && len(found) == 0 {
+		err = fault.New(rowperm.ErrUnknownUser, canonical, "%s has no row with this ID", users.Relation)
+	}
 	return canonical, err
 }
 

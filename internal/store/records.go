@@ -1,26 +1,34 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
-// records maps one of rowperm's tables to a record type. Every read and write of such a table
-// is built from this, so a new stored field needs only its column and its pointer here.
-type records[T any] struct {
+// Records maps one of rowperm's tables to a record type. Every read and write of such a table, and
+// its audit entry, is built from this, so a new stored field needs only its column and its pointer here.
+type Records[T any] struct {
 	table string
 	// columns start with those of the key, of which there are keyColumns.
 	columns    []string
 	keyColumns int
 	// generated is set if the database makes the key.
 	generated bool
+	// lock ends the statement that finds a record, if its writers do not hold the policy lock.
+	lock string
 	// fields returns pointers to the record's fields, in the order of the columns.
 	fields func(*T) []any
 	// check validates a record before it is written. It may be nil.
 	check func(T) error
+	// putAs and removedAs are the operations under which the audit log shows the writes.
+	putAs, removedAs string
 	// describe says whose cached facts depend on a record, and how the audit log shows it, with its state in After.
 	describe func(T) (stale string, entry Entry)
 }
@@ -46,8 +54,8 @@ func (f *timeField) Scan(src any) error {
 }
 
 // values returns a record as the arguments of a statement.
-func (r records[T]) values(record T) []any {
-	values := r.fields(&record)
+func (r Records[T]) values(record *T) []any {
+	values := r.fields(record)
 	for i, field := range values {
 		switch field := field.(type) {
 		case *string:
@@ -57,83 +65,106 @@ func (r records[T]) values(record T) []any {
 		case *flagField:
 			values[i] = Flag(bool(*field))
 		case *timeField:
-			values[i] = sql.NullInt64{Int64: time.Time(*field).UnixMilli(), Valid: !time.Time(*field).IsZero()}
+			values[i] = nil
+			if until := time.Time(*field); !until.IsZero() {
+				values[i] = until.UnixMilli()
+			}
 		}
 	}
 	return values
 }
 
-func (r records[T]) whereKey() string {
+func (r Records[T]) whereKey() string {
 	return " WHERE " + strings.Join(r.columns[:r.keyColumns], " = ? AND ") + " = ?"
 }
 
+// As returns the same table, with its writes logged under another operation.
+func (r Records[T]) As(operation string) Records[T] {
+	r.putAs, r.removedAs = operation, operation
+	return r
+}
+
 // list reads the records that meet the conditions.
-func (r records[T]) list(ctx context.Context, s Store, c *conditions) ([]T, error) {
+func (r Records[T]) list(ctx context.Context, s Store, c *conditions) ([]T, error) {
 	return Collect(ctx, s, r.fields, "SELECT "+strings.Join(r.columns, ", ")+" FROM "+r.table+c.sql(), c.args...)
 }
 
-// find returns the stored record that has the same key as the one given, or nil.
-func (r records[T]) find(ctx context.Context, s Store, record T, lock string) (*T, error) {
-	found, err := s.One(ctx, r.fields(&record)[r.keyColumns:],
-		"SELECT "+strings.Join(r.columns[r.keyColumns:], ", ")+" FROM "+r.table+r.whereKey()+lock, r.values(record)[:r.keyColumns]...)
+// Find returns the stored record that has the same key as the one given, or nil.
+func (r Records[T]) Find(ctx context.Context, s Store, record T) (*T, error) {
+	// The constant gives a table that is all key something to select.
+	columns, dest := append([]string{"1"}, r.columns[r.keyColumns:]...), append([]any{new(int64)}, r.fields(&record)[r.keyColumns:]...)
+	found, err := s.One(ctx, dest, "SELECT "+strings.Join(columns, ", ")+" FROM "+r.table+r.whereKey()+r.lock, r.values(&record)[:r.keyColumns]...)
 	if !found {
 		return nil, err
 	}
 	return &record, nil
 }
 
-// add inserts records, with few statements.
-func (r records[T]) add(ctx context.Context, w Writer, operation string, added ...T) error {
+// named returns the record of this name that comes first under the conditions, or else the error given.
+func (r Records[T]) named(ctx context.Context, s Store, c *conditions, name string, unknown error) (record T, err error) {
+	// A name that could not be stored may not even be fit to send.
+	if catalog.CheckName("record", name) != nil {
+		return record, unknown
+	}
+	found, err := r.list(ctx, s, c.and("name = ?", name))
+	if len(found) == 0 {
+		return record, cmp.Or(err, unknown)
+	}
+	return found[0], nil
+}
+
+// Add inserts records that do not exist, with few statements.
+func (r Records[T]) Add(ctx context.Context, w Writer, added ...T) error {
 	skip := 0
 	if r.generated {
 		skip = r.keyColumns
 	}
 	rows := make([][]any, len(added))
-	for i, record := range added {
+	for i := range added {
 		if r.check != nil {
-			if err := r.check(record); err != nil {
+			if err := r.check(added[i]); err != nil {
 				return err
 			}
 		}
-		rows[i] = r.values(record)[skip:]
+		rows[i] = r.values(&added[i])[skip:]
 	}
 	if err := w.insert(ctx, r.table+" ("+strings.Join(r.columns[skip:], ", ")+")", rows); err != nil {
 		return err
 	}
-	return r.log(ctx, w, operation, nil, added)
+	return r.log(ctx, w, r.putAs, nil, added)
 }
 
-// put replaces a record, or adds it if before is nil.
-func (r records[T]) put(ctx context.Context, w Writer, operation string, before *T, after T) error {
+// Put replaces a record, or adds it if before is nil.
+func (r Records[T]) Put(ctx context.Context, w Writer, before *T, after T) error {
 	if before == nil {
-		return r.add(ctx, w, operation, after)
+		return r.Add(ctx, w, after)
 	}
 	if r.check != nil {
 		if err := r.check(after); err != nil {
 			return err
 		}
 	}
-	values := r.values(after)
+	values := r.values(&after)
 	if _, err := w.Exec(ctx, "UPDATE "+r.table+" SET "+strings.Join(r.columns[r.keyColumns:], " = ?, ")+" = ?"+r.whereKey(),
 		slices.Concat(values[r.keyColumns:], values[:r.keyColumns])...); err != nil {
 		return err
 	}
-	return r.log(ctx, w, operation, []T{*before}, []T{after})
+	return r.log(ctx, w, r.putAs, []T{*before}, []T{after})
 }
 
-// remove deletes records by their keys. The database's triggers remove what refers to them.
-func (r records[T]) remove(ctx context.Context, w Writer, operation string, removed ...T) error {
-	query := "DELETE FROM " + r.table + r.whereKey()
-	for _, record := range removed {
-		if _, err := w.Exec(ctx, query, r.values(record)[:r.keyColumns]...); err != nil {
-			return err
+// Remove deletes records by their keys. The database's triggers remove what refers to them.
+func (r Records[T]) Remove(ctx context.Context, w Writer, removed ...T) error {
+	query := w.Qualified(w.Dialect.Rebind("DELETE FROM " + r.table + r.whereKey()))
+	for i := range removed {
+		if _, err := w.DB.Exec(ctx, query, r.values(&removed[i])[:r.keyColumns]...); err != nil {
+			return fault.Database(err)
 		}
 	}
-	return r.log(ctx, w, operation, removed, nil)
+	return r.log(ctx, w, r.removedAs, removed, nil)
 }
 
 // log writes an entry for each record, under the name that it had before. Either list may be nil.
-func (r records[T]) log(ctx context.Context, w Writer, operation string, before, after []T) error {
+func (r Records[T]) log(ctx context.Context, w Writer, operation string, before, after []T) error {
 	if w.summarised && len(before)+len(after) > 0 {
 		// A summarised change may have very many records, so it evicts everybody and describes none.
 		return w.Log(ctx, Everybody)
@@ -162,4 +193,37 @@ func logTime(until time.Time) string {
 		return ""
 	}
 	return until.UTC().Format(time.RFC3339)
+}
+
+// A statement stays far below every database's limit on parameters, and MySQL's on a packet.
+const (
+	maxArguments = 900
+	maxBytes     = 1 << 20
+)
+
+// insert adds rows with few statements. The table is given with its columns: "t (a, b)".
+func (s Store) insert(ctx context.Context, into string, rows [][]any) error {
+	for len(rows) > 0 {
+		args, count := fill(rows)
+		tuple := ", (?" + strings.Repeat(", ?", len(rows[0])-1) + ")"
+		if _, err := s.Exec(ctx, "INSERT INTO "+into+" VALUES"+strings.Repeat(tuple, count)[1:], args...); err != nil {
+			return err
+		}
+		rows = rows[count:]
+	}
+	return nil
+}
+
+// fill takes as many rows as suit one statement.
+func fill(rows [][]any) (args []any, count int) {
+	size := 0
+	for ; count < len(rows) && len(args) < maxArguments && size < maxBytes; count++ {
+		for _, value := range rows[count] {
+			if text, ok := value.(string); ok {
+				size += len(text)
+			}
+		}
+		args = append(args, rows[count]...)
+	}
+	return args, count
 }

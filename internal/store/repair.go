@@ -37,7 +37,7 @@ func (s Store) unknown(ctx context.Context, table *catalog.Table, column, known,
 
 // Unlink returns the statement that removes a link, for one that no call can name.
 func Unlink(parent, child int64) string {
-	return fmt.Sprintf("DELETE FROM %s WHERE parent_id = %d AND child_id = %d", includes.table, parent, child)
+	return fmt.Sprintf("DELETE FROM %s WHERE parent_id = %d AND child_id = %d", Includes.table, parent, child)
 }
 
 // HasDenies reports whether anybody is denied anything on a table or one of its rows.
@@ -48,8 +48,6 @@ func (s Store) HasDenies(ctx context.Context, table string) (bool, error) {
 
 // RolesOnRows returns one grant, with only its subject and table, for each item that has any on a row of that table.
 func (s Store) RolesOnRows(ctx context.Context) ([]catalog.Grant, error) {
-	return collect(ctx, s, func(scan Scan) (g catalog.Grant, err error) {
-		err = scan(&g.Subject, &g.Table)
-		return g, err
-	}, "SELECT DISTINCT subject, table_name FROM rowperm_row_grants WHERE "+hasPrefix("subject", catalog.RolePrefix))
+	return Collect(ctx, s, func(g *catalog.Grant) []any { return []any{&g.Subject, &g.Table} },
+		"SELECT DISTINCT subject, table_name FROM rowperm_row_grants WHERE "+hasPrefix("subject", catalog.RolePrefix))
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -13,8 +12,9 @@ import (
 // StoredRule is a rule with its definition still encoded, so that a damaged one can be reported and replaced.
 type StoredRule struct{ Name, Description, Definition string }
 
-var rules = records[StoredRule]{
+var rules = Records[StoredRule]{
 	table: "rowperm_rules", columns: []string{"name", "description", "definition"}, keyColumns: 1,
+	putAs: "rule.define", removedAs: "rule.remove",
 	fields: func(r *StoredRule) []any { return []any{&r.Name, &r.Description, &r.Definition} },
 	describe: func(r StoredRule) (string, Entry) {
 		rule, _ := r.Decode()
@@ -52,22 +52,16 @@ func (s Store) Rules(ctx context.Context) ([]catalog.Rule, error) {
 
 // Rule returns the rule of this name.
 func (s Store) Rule(ctx context.Context, name string) (StoredRule, error) {
-	if catalog.CheckName("rule", name) == nil {
-		if found, err := rules.find(ctx, s, StoredRule{Name: name}, ""); found != nil || err != nil {
-			return *cmp.Or(found, &StoredRule{}), err
-		}
-	}
-	return StoredRule{}, fault.New(rowperm.ErrRule, name, "no such rule is defined")
+	return rules.named(ctx, s, new(conditions), name, fault.New(rowperm.ErrRule, name, "no such rule is defined"))
 }
 
 // PutRule defines a rule, or replaces the one of the same name unless that is equal.
 func (w Writer) PutRule(ctx context.Context, rule catalog.Rule) error {
-	definition, err := json.Marshal(rule)
-	if err := cmp.Or(rule.Check(), err); err != nil {
+	if err := rule.Check(); err != nil {
 		return err
 	}
-	after := StoredRule{rule.Name, rule.Description, string(definition)}
-	before, err := rules.find(ctx, w.Store, after, "")
+	after := StoredRule{rule.Name, rule.Description, catalog.Encode(&rule)}
+	before, err := rules.Find(ctx, w.Store, after)
 	if err != nil {
 		return err
 	}
@@ -76,7 +70,7 @@ func (w Writer) PutRule(ctx context.Context, rule catalog.Rule) error {
 			return nil
 		}
 	}
-	return rules.put(ctx, w, "rule.define", before, after)
+	return rules.Put(ctx, w, before, after)
 }
 
 // RemoveRule removes a rule that no item uses, not even a deleted one.
@@ -89,5 +83,5 @@ func (w Writer) RemoveRule(ctx context.Context, name string) error {
 	if err != nil || len(users) > 0 {
 		return cmp.Or(err, fault.New(rowperm.ErrConflict, name, "the rule is in use by %q", users))
 	}
-	return rules.remove(ctx, w, "rule.remove", rule)
+	return rules.Remove(ctx, w, rule)
 }

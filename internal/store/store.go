@@ -1,5 +1,5 @@
 // Package store is the only reader and writer of the rowperm_ tables. It has a file for
-// each kind of record: reads are methods of [Store], and writes are methods of [Writer].
+// each kind of record: reads are methods of [Store], and every write takes a [Writer].
 //
 // Statements are written once, with ? for placeholders, and their failures come back as rowperm.ErrDatabase.
 package store
@@ -81,8 +81,8 @@ func (s Store) EachNative(ctx context.Context, row func(Scan) error, query strin
 		return fault.Database(err)
 	}
 	defer func() { _ = rows.Close() }()
-	for rows.Next() {
-		if err := row(rows.Scan); err != nil {
+	for scan := rows.Scan; rows.Next(); {
+		if err := row(scan); err != nil {
 			return fault.Database(err)
 		}
 	}
@@ -139,10 +139,12 @@ func timeOf(millis sql.NullInt64) time.Time {
 	return time.UnixMilli(millis.Int64).UTC()
 }
 
-// Collect reads each row into a new value. Fields returns pointers into it, in the order of the columns.
+// Collect returns a value for each row. Fields returns pointers into a value, in the order of the columns.
 func Collect[T any](ctx context.Context, s Store, fields func(*T) []any, query string, args ...any) ([]T, error) {
-	return collect(ctx, s, func(scan Scan) (value T, err error) {
-		err = scan(fields(&value)...)
+	var value T
+	dest := fields(&value)
+	return collect(ctx, s, func(scan Scan) (T, error) {
+		err := scan(dest...)
 		return value, err
 	}, query, args...)
 }

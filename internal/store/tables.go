@@ -74,7 +74,7 @@ func (s Store) UsersTable(ctx context.Context, home string) (*catalog.Users, err
 
 // IsShared reports whether any row of a table has a grant.
 func (s Store) IsShared(ctx context.Context, table string) (bool, error) {
-	return s.One(ctx, []any{new(int64)}, "SELECT 1 FROM rowperm_row_grants WHERE table_name = ? LIMIT 1", table)
+	return s.Exists(ctx, "rowperm_row_grants WHERE table_name = ?", table)
 }
 
 // SaveTable stores a definition in place of old, which may be nil, and raises the storage format if the definition needs it.

@@ -30,8 +30,8 @@ type Author struct {
 	Evict func(stale []string)
 }
 
-// Writer is a change in progress. Each of its typed methods writes its own audit
-// entry and notes whose cached facts it outdates, so a caller can forget neither.
+// Writer is a change in progress. Each typed write adds its own audit entry
+// and notes whose cached facts it outdates, so a caller can forget neither.
 type Writer struct {
 	Store
 	author Author

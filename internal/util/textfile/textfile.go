@@ -41,8 +41,8 @@ func (p Position) Invalid(format string, args ...any) error {
 
 // Locate adds this position to an error of rowperm's. It passes on nil and other errors.
 func (p Position) Locate(err error) error {
-	var known *rowperm.Error
-	if !errors.As(err, &known) {
+	known, ok := errors.AsType[*rowperm.Error](err)
+	if !ok {
 		return err
 	}
 	detail := known.Detail
