@@ -194,7 +194,7 @@ func adminSettings(admin catalog.Item) []setting {
 func (e exporter) tables() block {
 	section := entry("tables")
 	for _, table := range e.Tables {
-		section.add(e.table(table))
+		section.add(e.tableBlock(table))
 	}
 	for _, name := range e.Public {
 		section.add(entry(name, setting{"public", "true"}))
@@ -202,9 +202,11 @@ func (e exporter) tables() block {
 	return section
 }
 
-func (e exporter) table(t schema.Table) block {
-	usual := columnSettings(schema.Columns{Key: "c_uid", Owner: "c_owner", Group: "c_group", Mode: "c_unixperms", Status: "c_status", Org: "c_org"})
-	columns := slices.DeleteFunc(columnSettings(t.Columns), func(s setting) bool { return slices.Contains(usual, s) })
+// usualColumns are the names that a table's columns have unless the file gives others.
+var usualColumns = schema.Columns{Key: "c_uid", Owner: "c_owner", Group: "c_group", Mode: "c_unixperms", Status: "c_status", Org: "c_org"}
+
+func (e exporter) tableBlock(t schema.Table) block {
+	columns := slices.DeleteFunc(columnSettings(t.Columns), func(s setting) bool { return slices.Contains(columnSettings(usualColumns), s) })
 	unless := func(idType, usual schema.IDType) string {
 		if idType == usual {
 			return ""

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -31,6 +32,19 @@ type File struct {
 type word struct {
 	text string
 	at   textfile.Position
+}
+
+// firstError lets the parser and the planner carry on after an error, and report only the first.
+type firstError struct{ err error }
+
+// keep notes an error, which may be nil.
+func (f *firstError) keep(err error) { f.err = cmp.Or(f.err, err) }
+
+// keepAt notes an error that has no position yet, and that may be nil.
+func (f *firstError) keepAt(at textfile.Position, err error) { f.keep(at.Locate(err)) }
+
+func (f *firstError) refuse(at textfile.Position, kind error, format string, args ...any) {
+	f.keep(at.Fail(kind, format, args...))
 }
 
 type usersEntry struct {

@@ -14,10 +14,10 @@ import (
 	"github.com/rowperm/rowperm/internal/util/textfile"
 )
 
-// reading is one call of Parse. It keeps the first error, after which values do not matter.
+// reading is one call of Parse. After an error, the values that it reads do not matter.
 type reading struct {
+	firstError
 	file string
-	err  error
 }
 
 // node is a value in the file. A scalar is read from its source text, never by YAML's guess at its type.
@@ -35,13 +35,7 @@ func (n node) at() textfile.Position { return textfile.Position{File: n.file, Li
 func (n node) fail(format string, args ...any) { n.keep(n.at().Invalid(format, args...)) }
 
 // check fails with an error that has no position yet.
-func (n node) check(err error) { n.keep(n.at().Locate(err)) }
-
-func (r *reading) keep(err error) {
-	if r.err == nil {
-		r.err = err
-	}
-}
+func (n node) check(err error) { n.keepAt(n.at(), err) }
 
 // pairs visits a mapping, in order.
 func (n node) pairs(visit func(key, value node)) {

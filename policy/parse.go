@@ -105,7 +105,7 @@ func (f *File) readGroup(name word, n node) {
 		},
 	})
 	if !isUnnamedBit(name.text) || group.id != 0 {
-		n.keep(name.at.Locate(catalog.Group{Name: name.text}.Check()))
+		n.keepAt(name.at, catalog.Group{Name: name.text}.Check())
 	}
 	f.groups = append(f.groups, group)
 }
@@ -134,7 +134,7 @@ func (f *File) readRule(name word, n node) {
 	if entry.Kind == "" {
 		n.keep(name.at.Invalid("the rule %q needs a kind, such as sql or column_is_user", name.text))
 	}
-	n.keep(name.at.Locate(entry.Check()))
+	n.keepAt(name.at, entry.Check())
 	f.rules = append(f.rules, entry)
 }
 
@@ -161,6 +161,6 @@ func (f *File) readItem(kind catalog.ItemKind, name word, n node, lines map[stri
 	case entry.Kind != kind:
 		n.keep(name.at.Invalid("%s is a built-in permission", name.text))
 	}
-	n.keep(name.at.Locate(entry.Check()))
+	n.keepAt(name.at, entry.Check())
 	f.items, lines[name.text] = append(f.items, entry), name.at.Line
 }

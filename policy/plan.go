@@ -4,13 +4,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
-	"github.com/rowperm/rowperm/internal/util/textfile"
 	"github.com/rowperm/rowperm/schema"
 )
 
@@ -27,20 +25,22 @@ const (
 
 type step func(ctx context.Context, c core.Change) error
 
-// plan compares a file with a database. Making one only reads.
+// plan compares a file with a database. Making one only reads, and stops soon after the first error.
 type plan struct {
 	options
+	firstError
 	file  *File
 	store store.Store
 	// The state starts as the database's. Its names of groups and statuses, its rules and its items become what they will be.
 	*state
-	// inFile has what the file defines, under keys such as "rule own".
-	inFile map[string]bool
-	// wanted has the file's edges, and edgesAt their lines.
-	wanted  map[edge]time.Time
-	edgesAt map[edge]textfile.Position
+	// inFile has the kind and name of each thing that the file defines.
+	inFile map[[2]string]bool
+	// wanted has the file's edges.
+	wanted map[edge]wantedEdge
 	// planned has the file's protected tables, by their registered names.
 	planned map[string]*plannedTable
+	// uses counts what refers to each thing. It is read only for pruning.
+	uses map[string][]store.Use
 
 	diff    Diff
 	steps   [phaseCount][]step
@@ -58,8 +58,7 @@ func makePlan(ctx context.Context, s store.Store, file *File, opts []Option) (p 
 		return nil, fault.Invalid("the file is nil or a zero value: get one from policy.Parse")
 	}
 	p = &plan{
-		file: file, store: s, inFile: map[string]bool{}, planned: map[string]*plannedTable{},
-		wanted: map[edge]time.Time{}, edgesAt: map[edge]textfile.Position{},
+		file: file, store: s, inFile: map[[2]string]bool{}, planned: map[string]*plannedTable{}, wanted: map[edge]wantedEdge{},
 		diff: Diff{Changes: []Change{}, Left: []Change{}, Warnings: []string{}},
 	}
 	for _, option := range opts {
@@ -68,19 +67,22 @@ func makePlan(ctx context.Context, s store.Store, file *File, opts []Option) (p 
 	if p.state, err = readSteadyState(ctx, s); err != nil {
 		return nil, err
 	}
-	for _, part := range []func(context.Context) error{
-		p.planUsers, p.planStatuses, p.planGroups, p.planRules, p.planItems, p.planTables, p.checkPublic, p.planEdges, p.checkRules, p.planRemovals,
+	for _, part := range []func(context.Context){
+		p.planUsers, p.planStatuses, p.planGroups, p.planRules, p.planItems, p.planTables, p.planEdges, p.checkRules, p.planRemovals,
 	} {
-		if err := part(ctx); err != nil {
-			return nil, err
+		if part(ctx); p.err != nil {
+			return nil, p.err
 		}
 	}
 	return p, nil
 }
 
-// record adds a change to the diff, and to the audit log once its phase has run. Packages schema and perms log their own.
+// show adds to the diff changes that package schema or perms will make, and log itself.
+func (p *plan) show(changes ...Change) { p.diff.Changes = append(p.diff.Changes, changes...) }
+
+// record adds a change to the diff, and to the audit log once its phase has run.
 func (p *plan) record(when phase, table string, change Change) {
-	p.diff.Changes = append(p.diff.Changes, change)
+	p.show(change)
 	before, after := map[string]string{}, map[string]string{}
 	for _, field := range change.Fields {
 		before[field.Key], after[field.Key] = field.Before, field.After
@@ -95,6 +97,14 @@ func (p *plan) record(when phase, table string, change Change) {
 	p.audited[when] = append(p.audited[when], entry)
 }
 
+// prunes reports whether something that the file lacks is to be removed. If not, the diff lists it as left.
+func (p *plan) prunes(change Change) bool {
+	if !p.prune {
+		p.diff.Left = append(p.diff.Left, change)
+	}
+	return p.prune
+}
+
 func (p *plan) then(when phase, do step) { p.steps[when] = append(p.steps[when], do) }
 
 func (p *plan) warn(format string, args ...any) {
@@ -104,17 +114,20 @@ func (p *plan) warn(format string, args ...any) {
 }
 
 // define notes that the file defines a thing.
-func (p *plan) define(kind, name string) { p.inFile[kind+" "+name] = true }
+func (p *plan) define(kind, name string) { p.inFile[[2]string{kind, name}] = true }
 
-func (p *plan) defines(kind, name string) bool { return p.inFile[kind+" "+name] }
+func (p *plan) defines(kind, name string) bool { return p.inFile[[2]string{kind, name}] }
 
-// refer checks a name that the file uses. One that only the database has will do, unless pruning would remove it.
-func refer[V any](p *plan, unknown error, kind string, name word, known map[string]V, builtIn bool) error {
-	switch _, exists := known[name.text]; {
+// refer checks a name that the file uses. A name that only the database has is accepted, unless pruning would remove it.
+func refer[V any](p *plan, unknown error, kind string, name word, known map[string]V, builtIn bool) V {
+	value, exists := known[name.text]
+	switch {
+	case p.err != nil:
+		// Finding a suggestion for every further name would take quadratic time.
 	case !exists:
-		return name.at.Fail(unknown, "%q is neither in the file nor in the database%s", name.text, suggestion(name.text, sortedKeys(known)))
+		p.refuse(name.at, unknown, "%q is neither in the file nor in the database%s", name.text, suggestion(name.text, sortedKeys(known)))
 	case p.prune && !builtIn && !p.defines(kind, name.text):
-		return name.at.Fail(rowperm.ErrConflict, "%q is used here, and pruning would remove it: define it in the file", name.text)
+		p.refuse(name.at, rowperm.ErrConflict, "%q is used here, and pruning would remove it: define it in the file", name.text)
 	}
-	return nil
+	return value
 }

@@ -3,6 +3,7 @@ package policy
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/rowperm/rowperm"
@@ -12,41 +13,16 @@ import (
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/internal/util/textfile"
-	"github.com/rowperm/rowperm/schema"
 )
 
-// checkPublic refuses a public table that shares its rows with one that the same file protects. Package schema sees only one at a time.
-func (p *plan) checkPublic(ctx context.Context) error {
-	inheritance, err := introspect.ReadInheritance(ctx, p.store)
-	for _, entry := range p.file.tables {
-		if !entry.public || err != nil {
-			continue
-		}
-		relation, err := introspect.Find(ctx, p.store, entry.name.text)
-		if err != nil {
-			return err
-		}
-		for _, ref := range inheritance.Relatives(relation.Ref) {
-			if name := ref.Display(p.home); p.planned[name] != nil {
-				return entry.name.at.Fail(rowperm.ErrConflict, "%q shares its rows with the protected table %s, so it cannot be public", entry.name.text, name)
-			}
-		}
-	}
-	return err
-}
-
 // checkRules refuses a rule that does not fit a table where it will apply, if the file has the rule or the table.
-func (p *plan) checkRules(ctx context.Context) error {
-	uses := rulefit.Uses(p.futureHierarchy())
-	if len(uses) == 0 {
-		return nil
+func (p *plan) checkRules(ctx context.Context) {
+	if len(p.rules) == 0 {
+		return
 	}
-	users, _, err := p.usersToCheck(ctx)
-	if err != nil {
-		return err
-	}
+	users, _ := p.usersToCheck(ctx)
 	checker := rulefit.NewChecker(p.store, p.home, users)
-	for _, use := range uses {
+	for _, use := range rulefit.Uses(p.futureHierarchy()) {
 		rule, table := p.rules[use.Rule], p.planned[use.Table]
 		var at textfile.Position
 		if i := slices.IndexFunc(p.file.rules, func(entry ruleEntry) bool { return entry.Name == use.Rule }); i >= 0 {
@@ -57,13 +33,13 @@ func (p *plan) checkRules(ctx context.Context) error {
 			continue
 		}
 		relation, err := introspect.Find(ctx, p.store, use.Table)
-		if relation == nil {
-			if ctx.Err() != nil {
-				return err
-			}
+		if errors.Is(err, rowperm.ErrUnknownTable) {
 			continue
 		}
-		// SQL may read a column that is yet to be added, in any table, so it is then tried once that is done.
+		if p.keep(err); p.err != nil {
+			return
+		}
+		// A rule's SQL may read a column that this plan adds to any table. In that case the SQL is tried after the columns are added.
 		if slices.ContainsFunc(p.protect, func(t *plannedTable) bool { return t.old.Name == "" || t.Tenant && !t.old.Tenant }) {
 			err = checker.CheckColumns(ctx, rule, relation.Ref, table.accessColumns())
 			p.then(phaseEdges, func(ctx context.Context, c core.Change) error {
@@ -72,11 +48,8 @@ func (p *plan) checkRules(ctx context.Context) error {
 		} else {
 			err = checker.Check(ctx, rule, relation.Ref)
 		}
-		if err != nil {
-			return at.Locate(err)
-		}
+		p.keepAt(at, err)
 	}
-	return nil
 }
 
 // accessColumns names the columns that protecting the table adds if they are missing.
@@ -84,15 +57,14 @@ func (t *plannedTable) accessColumns() []string {
 	if t == nil {
 		return nil
 	}
-	names := func(c schema.Columns) []string { return []string{c.Owner, c.Group, c.Mode, c.Status, c.Org} }
-	columns := []string{"c_owner", "c_group", "c_unixperms", "c_status", ""}
-	if t.Tenant {
-		columns[4] = "c_org"
+	asked, old, usual := t.Columns, t.old.Columns, usualColumns
+	if !t.Tenant {
+		usual.Org = ""
 	}
-	for i := range columns {
-		columns[i] = cmp.Or(names(t.Columns)[i], names(t.old.Columns)[i], columns[i])
+	return []string{
+		cmp.Or(asked.Owner, old.Owner, usual.Owner), cmp.Or(asked.Group, old.Group, usual.Group), cmp.Or(asked.Mode, old.Mode, usual.Mode),
+		cmp.Or(asked.Status, old.Status, usual.Status), cmp.Or(asked.Org, old.Org, usual.Org),
 	}
-	return columns
 }
 
 // futureHierarchy returns the shared items, their links and their table-wide grants, as they will be.
@@ -127,7 +99,5 @@ func (p *plan) isTableAction(table, name string) bool {
 		return true
 	}
 	builtIn, _ := catalog.BuiltinAction(name)
-	return builtIn.OnTable || name == catalog.ListAll || slices.ContainsFunc(p.Tables, func(old schema.Table) bool {
-		return old.Name == table && slices.ContainsFunc(old.Actions, func(a schema.Action) bool { return a.Name == name && a.OnTable })
-	})
+	return builtIn.OnTable || name == catalog.ListAll || actionNamed(p.table(table).Actions, name).OnTable
 }

@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -16,20 +15,36 @@ import (
 	"github.com/rowperm/rowperm/internal/util/textfile"
 )
 
-func (p *plan) planEdges(ctx context.Context) error {
-	if err := cmp.Or(p.wantLinks(), p.wantGroupRoles()); err != nil {
-		return err
+// wantedEdge is what the file says of an edge, and where.
+type wantedEdge struct {
+	until time.Time
+	at    textfile.Position
+}
+
+func (p *plan) planEdges(ctx context.Context) {
+	for _, parent := range p.file.items {
+		for _, name := range parent.includes {
+			if child := p.referToItem(name); child != nil {
+				p.keepAt(name.at, catalog.Include{Parent: p.items[parent.Name], Child: child}.Check())
+			}
+			p.want(edge{verb: edgeIncludes, holder: catalog.RolePrefix + parent.Name, what: name.text}, time.Time{}, name.at)
+		}
 	}
-	if err := p.wantGrants(ctx); err != nil {
-		return err
+	for _, group := range p.file.groups {
+		holder := catalog.GroupSubject(p.resolveGroup(group.name))
+		for _, role := range group.roles {
+			p.referToItem(role.name)
+			p.want(edge{verb: edgeHolds, holder: holder, what: role.name.text}, role.until, role.name.at)
+		}
 	}
-	if err := p.refuseCycles(); err != nil {
-		return err
-	}
+	p.wantGrants(ctx)
+	wanted := sortedEdges(p.wanted)
+	p.refuseCycles(wanted)
+
 	var replaced, changed []edge
-	for _, e := range sortedEdges(p.wanted) {
+	for _, e := range wanted {
 		old, exists := p.edges[e]
-		if exists && old.Equal(p.wanted[e]) {
+		if exists && old.Equal(p.wanted[e].until) {
 			continue
 		}
 		p.record(phaseEdges, e.table, p.describeEdge(addOrChange(exists), e))
@@ -37,137 +52,84 @@ func (p *plan) planEdges(ctx context.Context) error {
 			replaced = append(replaced, e)
 		}
 	}
-	p.then(phaseEdges, func(ctx context.Context, c core.Change) error {
-		if err := p.recordsOf(replaced).remove(ctx, c.Store); err != nil {
-			return err
-		}
-		return p.recordsOf(changed).add(ctx, c.Store)
-	})
-	return nil
+	p.then(phaseEdges, p.writeEdges(OpRemove, replaced))
+	p.then(phaseEdges, p.writeEdges(OpAdd, changed))
 }
 
-func (p *plan) want(e edge, until time.Time, at textfile.Position) error {
-	if other, twice := p.wanted[e]; twice && !other.Equal(until) {
-		return at.Invalid("line %d gives the same with another expiry", p.edgesAt[e].Line)
+func (p *plan) want(e edge, until time.Time, at textfile.Position) {
+	if other, twice := p.wanted[e]; twice && !other.until.Equal(until) {
+		p.refuse(at, rowperm.ErrInvalid, "line %d gives the same with another expiry", other.at.Line)
 	}
-	p.wanted[e], p.edgesAt[e] = until, at
-	return nil
+	p.wanted[e] = wantedEdge{until, at}
 }
 
-func (p *plan) wantLinks() error {
-	for _, parent := range p.file.items {
-		for _, child := range parent.includes {
-			if err := p.referToItem(child); err != nil {
-				return err
-			}
-			if err := (catalog.Include{Parent: &parent.Item, Child: p.items[child.text]}).Check(); err != nil {
-				return child.at.Locate(err)
-			}
-			if err := p.want(edge{verb: edgeIncludes, holder: catalog.RolePrefix + parent.name.text, what: child.text}, time.Time{}, child.at); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (p *plan) wantGroupRoles() error {
-	for _, group := range p.file.groups {
-		id, err := p.resolveGroup(group.name)
-		for _, role := range group.roles {
-			held := edge{verb: edgeHolds, holder: catalog.GroupSubject(id), what: role.name.text}
-			err = cmp.Or(err, p.referToItem(role.name), p.want(held, role.until, role.name.at))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (p *plan) wantGrants(ctx context.Context) error {
-	users, usersTable, err := p.usersToCheck(ctx)
-	if err != nil {
-		return err
-	}
+func (p *plan) wantGrants(ctx context.Context) {
+	users, usersTable := p.usersToCheck(ctx)
 	holders := map[string]string{}
 	for _, name := range sortedKeys(p.planned) {
 		for _, grant := range p.planned[name].entry.grants {
-			if err := p.checkGrant(p.planned[name], grant, usersTable); err != nil {
-				return err
+			action, subject := p.referToAction(p.planned[name], grant.action), grant.subject
+			p.keepAt(subject.at, catalog.Grant{Subject: subject.text, OnTable: action.OnTable}.Check(name == usersTable))
+			if p.err != nil {
+				return
 			}
-			if holders[grant.subject.text] == "" {
-				if holders[grant.subject.text], err = p.resolveSubject(ctx, users, grant.subject); err != nil {
-					return err
-				}
+			if holders[subject.text] == "" {
+				holders[subject.text] = p.resolveSubject(ctx, users, subject)
 			}
-			if err := p.want(edge{string(grant.effect), holders[grant.subject.text], name, grant.action.text}, grant.until, grant.subject.at); err != nil {
-				return err
-			}
+			p.want(edge{string(grant.effect), holders[subject.text], name, grant.action.text}, grant.until, subject.at)
 		}
 	}
-	return nil
 }
 
 // usersToCheck returns the users table and its name. While it is yet to be registered, only the name is known.
-func (p *plan) usersToCheck(ctx context.Context) (*catalog.Users, string, error) {
+func (p *plan) usersToCheck(ctx context.Context) (*catalog.Users, string) {
 	if p.newUsers != nil {
-		return nil, p.newUsers.Table, nil
+		return nil, p.newUsers.Table
 	}
 	users, err := introspect.UsersInEffect(ctx, p.store, p.home)
-	if users == nil {
-		return nil, "", err
+	if p.keep(err); users == nil {
+		return nil, ""
 	}
-	return users, introspect.RefOf(p.home, users.Schema, users.Relation).Display(p.home), nil
+	return users, introspect.RefOf(p.home, users.Schema, users.Relation).Display(p.home)
 }
 
-func (p *plan) checkGrant(table *plannedTable, grant grantEntry, usersTable string) error {
-	action, err := p.referToAction(table, grant.action)
-	if err != nil {
-		return err
-	}
-	return grant.subject.at.Locate(catalog.Grant{Subject: grant.subject.text, OnTable: action.OnTable}.Check(table.Name == usersTable))
-}
-
-func (p *plan) resolveSubject(ctx context.Context, users *catalog.Users, subject word) (string, error) {
+// resolveSubject returns a subject as an edge's holder.
+func (p *plan) resolveSubject(ctx context.Context, users *catalog.Users, subject word) string {
 	kind, text, _ := strings.Cut(subject.text, ":")
 	switch name := (word{text, subject.at}); kind + ":" {
 	case catalog.RolePrefix:
-		return subject.text, p.referToItem(name)
+		p.referToItem(name)
 	case catalog.GroupPrefix:
-		id, err := p.resolveGroup(name)
-		return catalog.GroupSubject(id), err
+		return catalog.GroupSubject(p.resolveGroup(name))
 	case catalog.UserPrefix:
-		id, err := p.resolveUser(ctx, users, name)
-		return catalog.UserSubject(id), err
+		return catalog.UserSubject(p.resolveUser(ctx, users, name))
 	}
-	return subject.text, nil
+	return subject.text
 }
 
-// refuseCycles looks at the links as they will be, with those that stay though the file lacks them.
-func (p *plan) refuseCycles() error {
+// refuseCycles looks at the links as they will be: those of the file, and those that stay although it lacks them.
+func (p *plan) refuseCycles(wanted []edge) {
 	var graph digraph.Graph[string]
-	for _, e := range slices.Concat(sortedEdges(p.wanted), sortedEdges(p.edges)) {
-		if _, wanted := p.wanted[e]; e.verb == edgeIncludes && (wanted || !p.prune || p.touchesDeleted(e)) {
+	for _, e := range slices.Concat(wanted, sortedEdges(p.edges)) {
+		if _, inFile := p.wanted[e]; e.verb == edgeIncludes && (inFile || !p.prune || p.touchesDeleted(e)) {
 			graph.Add(strings.TrimPrefix(e.holder, catalog.RolePrefix), e.what)
 		}
 	}
 	cycle := graph.Cycle()
-	if cycle == nil {
-		return nil
-	}
 	at, hint := textfile.Position{File: p.file.name}, ""
 	for i := 1; i < len(cycle); i++ {
-		line, inFile := p.edgesAt[edge{verb: edgeIncludes, holder: catalog.RolePrefix + cycle[i-1], what: cycle[i]}]
-		if at.Line = max(at.Line, line.Line); !inFile {
+		link, inFile := p.wanted[edge{verb: edgeIncludes, holder: catalog.RolePrefix + cycle[i-1], what: cycle[i]}]
+		if at.Line = max(at.Line, link.at.Line); !inFile {
 			hint = "; some of these links are only in the database"
 		}
 	}
-	return at.Fail(rowperm.ErrCycle, "%.1000s%s", strings.Join(cycle, " includes "), hint)
+	if cycle != nil {
+		p.refuse(at, rowperm.ErrCycle, "%.1000s%s", strings.Join(cycle, " includes "), hint)
+	}
 }
 
 func (p *plan) describeEdge(op Op, e edge) Change {
-	change := Change{Op: op, Fields: differences([]setting{{"until", timeValue(p.edges[e])}}, []setting{{"until", timeValue(p.wanted[e])}})}
+	change := Change{Op: op, Fields: differences([]setting{{"until", timeValue(p.edges[e])}}, []setting{{"until", timeValue(p.wanted[e].until)}})}
 	switch e.verb {
 	case edgeIncludes:
 		change.Kind, change.Name = "link", strings.TrimPrefix(e.holder, catalog.RolePrefix)+" includes "+e.what
@@ -179,49 +141,36 @@ func (p *plan) describeEdge(op Op, e edge) Change {
 	return change
 }
 
-// edgeRecords are edges as they are stored.
-type edgeRecords struct {
-	includes    []catalog.Include
-	assignments []catalog.Assignment
-	grants      []catalog.Grant
-}
-
-// recordsOf needs the items' IDs, so they must exist by now.
-func (p *plan) recordsOf(edges []edge) (r edgeRecords) {
-	for _, e := range edges {
-		name, ofItem := strings.CutPrefix(e.holder, catalog.RolePrefix)
-		switch e.verb {
-		case edgeIncludes:
-			r.includes = append(r.includes, catalog.Include{Parent: p.items[name], Child: p.items[e.what]})
-		case edgeHolds:
-			r.assignments = append(r.assignments, catalog.Assignment{Subject: e.holder, ItemID: p.items[e.what].ID, Until: p.wanted[e]})
-		default:
-			grant := catalog.Grant{Table: e.table, Action: e.what, Subject: e.holder, Effect: catalog.Effect(e.verb), Until: p.wanted[e]}
-			if ofItem {
-				grant.Subject = catalog.RoleSubject(p.items[name].ID)
+// writeEdges returns the step that adds or removes edges. It makes their records only when it runs, since new items have no ID before.
+func (p *plan) writeEdges(op Op, edges []edge) step {
+	return func(ctx context.Context, c core.Change) error {
+		var includes []catalog.Include
+		var assignments []catalog.Assignment
+		var grants []catalog.Grant
+		for _, e := range edges {
+			name, ofItem := strings.CutPrefix(e.holder, catalog.RolePrefix)
+			switch subject, until := e.holder, p.wanted[e].until; e.verb {
+			case edgeIncludes:
+				includes = append(includes, catalog.Include{Parent: p.items[name], Child: p.items[e.what]})
+			case edgeHolds:
+				assignments = append(assignments, catalog.Assignment{Subject: subject, ItemID: p.items[e.what].ID, Until: until})
+			default:
+				if ofItem {
+					subject = catalog.RoleSubject(p.items[name].ID)
+				}
+				grants = append(grants, catalog.Grant{Table: e.table, Action: e.what, Subject: subject, Effect: catalog.Effect(e.verb), Until: until})
 			}
-			r.grants = append(r.grants, grant)
 		}
+		writeIncludes, writeAssignments, writeGrants := store.Includes.Add, store.Assignments.Add, store.TableGrants.Add
+		if op == OpRemove {
+			writeIncludes, writeAssignments, writeGrants = store.Includes.Remove, store.Assignments.Remove, store.TableGrants.Remove
+		}
+		if err := writeIncludes(ctx, c.Store, includes...); err != nil {
+			return err
+		}
+		if err := writeAssignments(ctx, c.Store, assignments...); err != nil {
+			return err
+		}
+		return writeGrants(ctx, c.Store, grants...)
 	}
-	return r
-}
-
-func (r edgeRecords) add(ctx context.Context, w store.Writer) error {
-	if err := store.Includes.Add(ctx, w, r.includes...); err != nil {
-		return err
-	}
-	if err := store.Assignments.Add(ctx, w, r.assignments...); err != nil {
-		return err
-	}
-	return store.TableGrants.Add(ctx, w, r.grants...)
-}
-
-func (r edgeRecords) remove(ctx context.Context, w store.Writer) error {
-	if err := store.Includes.Remove(ctx, w, r.includes...); err != nil {
-		return err
-	}
-	if err := store.Assignments.Remove(ctx, w, r.assignments...); err != nil {
-		return err
-	}
-	return store.TableGrants.Remove(ctx, w, r.grants...)
 }

@@ -9,24 +9,20 @@ import (
 )
 
 // resolveFields settles a table's fields. One that the file does not list stays unless it is pruned, since removing it widens access.
-func (p *plan) resolveFields(t *plannedTable, relation *introspect.Relation) error {
+func (p *plan) resolveFields(t *plannedTable, relation *introspect.Relation) {
 	if t.entry.fields != nil {
 		t.Fields = map[string]schema.Field{}
 	}
 	for _, field := range t.entry.fields {
 		column, found := relation.Column(field.column.text)
 		if !found {
-			return field.column.at.Invalid("%s has no column %q%s", t.Name, field.column.text, suggestion(field.column.text, relation.ColumnNames()))
+			p.refuse(field.column.at, rowperm.ErrInvalid, "%s has no column %q%s", t.Name, field.column.text, suggestion(field.column.text, relation.ColumnNames()))
+		} else if _, twice := t.Fields[column.Name]; twice {
+			p.refuse(field.column.at, rowperm.ErrInvalid, "%q is the column %q, which is among the fields already", field.column.text, column.Name)
 		}
-		if _, twice := t.Fields[column.Name]; twice {
-			return field.column.at.Invalid("%q is the column %q, which is among the fields already", field.column.text, column.Name)
-		}
-		action, err := p.referToAction(t, field.write)
-		if err != nil {
-			return err
-		}
+		action := p.referToAction(t, field.write)
 		if action.OnTable {
-			return field.write.at.Invalid("%q is a table action, and a field needs an action on the row", action.Name)
+			p.refuse(field.write.at, rowperm.ErrInvalid, "%q is a table action, and a field needs an action on the row", action.Name)
 		}
 		t.Fields[column.Name] = schema.Field{Write: action.Name}
 	}
@@ -37,14 +33,13 @@ func (p *plan) resolveFields(t *plannedTable, relation *introspect.Relation) err
 		switch action, declared := t.actions[old.Write]; {
 		case listed, p.prune && t.Fields != nil:
 		case !exists:
-			return t.at.Fail(rowperm.ErrConflict, "the field %q is no longer a column of %s: list the table's fields as they are now, and prune", column, t.Name)
+			p.refuse(t.at, rowperm.ErrConflict, "the field %q is no longer a column of %s: list the table's fields as they are now, and prune", column, t.Name)
 		case p.prune && declared && t.isExtra(action):
-			return t.at.Fail(rowperm.ErrConflict, "the field %q needs %q, and pruning would remove it: list it among the table's actions", column, old.Write)
+			p.refuse(t.at, rowperm.ErrConflict, "the field %q needs %q, and pruning would remove it: list it among the table's actions", column, old.Write)
 		case t.Fields != nil:
 			t.Fields[column], p.diff.Left = old, append(p.diff.Left, change)
 		}
 	}
-	return nil
 }
 
 // describeFields lists how a table's fields change.

@@ -10,7 +10,7 @@ import (
 	"github.com/rowperm/rowperm/internal/store"
 )
 
-func (p *plan) planRules(context.Context) error {
+func (p *plan) planRules(context.Context) {
 	for _, entry := range p.file.rules {
 		p.define("rule", entry.Name)
 		old, exists := p.rules[entry.Name]
@@ -21,10 +21,9 @@ func (p *plan) planRules(context.Context) error {
 		p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error { return c.Store.PutRule(ctx, entry.Rule) })
 		p.rules[entry.Name] = entry.Rule
 	}
-	return nil
 }
 
-func (p *plan) planItems(ctx context.Context) error {
+func (p *plan) planItems(ctx context.Context) {
 	var added []catalog.Item
 	var newNames []string
 	for _, entry := range p.file.items {
@@ -33,19 +32,13 @@ func (p *plan) planItems(ctx context.Context) error {
 		}
 	}
 	namesakes, err := p.store.Namesakes(ctx, store.AllOrgs, newNames...)
-	if err != nil {
-		return err
-	}
+	p.keep(err)
 	for _, entry := range p.file.items {
-		if err := cmp.Or(p.planItem(entry), entry.name.at.Locate(entry.CheckNameFree(namesakes[entry.Name]))); err != nil {
-			return err
-		}
-	}
-	if added == nil {
-		return nil
+		p.planItem(entry)
+		p.keepAt(entry.name.at, entry.CheckNameFree(namesakes[entry.Name]))
 	}
 	p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
-		if err := store.Items.Add(ctx, c.Store, added...); err != nil {
+		if err := store.Items.Add(ctx, c.Store, added...); err != nil || added == nil {
 			return err
 		}
 		// Edges need the new IDs.
@@ -55,42 +48,36 @@ func (p *plan) planItems(ctx context.Context) error {
 		}
 		return err
 	})
-	return nil
 }
 
 // planItem records an item's change. If the item is new, planItems adds it with the others.
-func (p *plan) planItem(entry itemEntry) error {
-	p.define("item", entry.Name)
-	if entry.Rule != "" {
-		if err := refer(p, rowperm.ErrRule, "rule", word{entry.Rule, entry.ruleAt}, p.rules, false); err != nil {
-			return err
-		}
+func (p *plan) planItem(entry itemEntry) {
+	if p.define("item", entry.Name); entry.Rule != "" {
+		refer(p, rowperm.ErrRule, "rule", word{entry.Rule, entry.ruleAt}, p.rules, false)
 	}
-	old, item := *cmp.Or(p.items[entry.Name], &catalog.Item{}), entry.Item
+	old, item := cmp.Or(p.items[entry.Name], &catalog.Item{}), entry.Item
 	exists := old.Name != ""
-	change := Change{Op: addOrChange(exists), Kind: string(item.Kind), Name: item.Name, Fields: differences(itemSettings(old), itemSettings(item))}
 	switch item.ID = old.ID; {
-	case old == item:
-		return nil
+	case *old == item:
+		return
 	case exists && old.Kind != item.Kind:
-		return entry.name.at.Fail(rowperm.ErrConflict, "%q is a %s in the database: purge it first, or choose another name", item.Name, old.Kind)
+		p.refuse(entry.name.at, rowperm.ErrConflict, "%q is a %s in the database: purge it first, or choose another name", item.Name, old.Kind)
 	case exists:
-		p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
-			return store.Items.Put(ctx, c.Store, &old, item)
-		})
+		p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error { return store.Items.Put(ctx, c.Store, old, item) })
 	}
+	change := Change{Op: addOrChange(exists), Kind: string(item.Kind), Name: item.Name, Fields: differences(itemSettings(*old), itemSettings(item))}
 	if old.Deleted {
 		change.Fields = append(change.Fields, Field{Key: "deleted", Before: "true"})
 		change.Notes = []string{"it is restored, with the holders that it had"}
 	}
 	p.record(phaseDefinitions, "", change)
 	p.items[item.Name] = &item
-	return nil
 }
 
-func (p *plan) referToItem(name word) error {
+// referToItem returns nil if there is no such item.
+func (p *plan) referToItem(name word) *catalog.Item {
 	if p.isDeleted(name.text) {
-		return name.at.Fail(rowperm.ErrUnknownItem, "%q is deleted: define it in the file to restore it", name.text)
+		p.refuse(name.at, rowperm.ErrUnknownItem, "%q is deleted: define it in the file to restore it", name.text)
 	}
 	return refer(p, rowperm.ErrUnknownItem, "item", name, p.items, name.text == catalog.AdminPermission)
 }

@@ -20,17 +20,36 @@ type plannedTable struct {
 	schema.Table
 	at    textfile.Position
 	entry tableEntry
-	// old is the registration, or a zero value.
+	// old is the table as it is registered, or a zero value.
 	old     schema.Table
 	actions map[string]schema.Action
 }
 
-// notesOf passes on a report's warnings, and describes its changes of structure.
-func (p *plan) notesOf(report schema.Report) []string {
+// dryRun asks package schema what a change would do.
+type dryRun func() (schema.Report, error)
+
+// findTable returns nil for a table that is missing. The dry run then gives the better error, since it notices a renamed table.
+func (p *plan) findTable(ctx context.Context, name word, explain dryRun) *introspect.Relation {
+	relation, err := introspect.Find(ctx, p.store, name.text)
+	if errors.Is(err, rowperm.ErrUnknownTable) {
+		p.try(name.at, explain)
+	}
+	p.keepAt(name.at, err)
+	return relation
+}
+
+// try reports whether a dry run would change anything. It passes on the warnings, and describes the changes of structure.
+func (p *plan) try(at textfile.Position, run dryRun) (notes []string, changes bool) {
+	if p.err != nil {
+		return nil, false
+	}
+	report, err := run()
+	if p.keepAt(at, err); err != nil || len(report.Changes) == 0 {
+		return nil, false
+	}
 	for _, warning := range report.Warnings {
 		p.warn("%s", warning)
 	}
-	var notes []string
 	counts := map[schema.ChangeKind]int{}
 	for _, change := range report.Changes {
 		if counts[change.Kind]++; change.Kind == schema.ChangeColumn {
@@ -42,76 +61,76 @@ func (p *plan) notesOf(report schema.Report) []string {
 			notes = append(notes, fmt.Sprintf("%s changes: %d", kind, counts[kind]))
 		}
 	}
-	return notes
+	return notes, true
 }
 
-func (p *plan) planTables(ctx context.Context) error {
+func (p *plan) planTables(ctx context.Context) {
+	public := map[word]introspect.Ref{}
 	for _, entry := range p.file.tables {
-		at := entry.name.at
-		relation, err := introspect.Find(ctx, p.store, entry.name.text)
-		if errors.Is(err, rowperm.ErrUnknownTable) {
-			// Protect knows a registered table under its new name.
-			_, explained := schema.Protect(ctx, p.store.DB, schema.Table{Name: entry.name.text}, schema.DryRun())
-			err = cmp.Or(explained, err)
-		}
-		if err != nil {
-			return at.Locate(err)
+		relation := p.findTable(ctx, entry.name, func() (schema.Report, error) {
+			return schema.Protect(ctx, p.store.DB, schema.Table{Name: entry.name.text}, schema.DryRun())
+		})
+		if p.err != nil {
+			return
 		}
 		name := relation.Display(p.home)
-		if p.defines("table", name) {
-			return at.Invalid("%q is the table %q, which is in the file already", entry.name.text, name)
+		switch {
+		case p.defines("table", name):
+			p.refuse(entry.name.at, rowperm.ErrInvalid, "%q is the table %q, which is in the file already", entry.name.text, name)
+		case entry.public:
+			public[entry.name] = relation.Ref
+			p.planPublic(ctx, name, entry.name.at)
+		default:
+			p.planProtected(ctx, name, relation, entry)
 		}
 		p.define("table", name)
-		if entry.public {
-			err = p.planPublic(ctx, name, at)
-		} else {
-			err = p.planProtected(ctx, name, relation, entry)
-		}
-		if err != nil {
-			return err
-		}
 	}
-	return nil
+	p.checkPublic(ctx, public)
 }
 
-func (p *plan) planPublic(ctx context.Context, name string, at textfile.Position) error {
-	report, err := schema.DeclarePublic(ctx, p.store.DB, name, schema.DryRun())
-	if err != nil || len(report.Changes) == 0 {
-		return at.Locate(err)
+// checkPublic refuses a public table that shares its rows with one that the same file protects. Package schema sees only one at a time.
+func (p *plan) checkPublic(ctx context.Context, public map[word]introspect.Ref) {
+	inheritance, err := introspect.ReadInheritance(ctx, p.store)
+	p.keep(err)
+	for _, entry := range p.file.tables {
+		if !entry.public || p.err != nil {
+			continue
+		}
+		for _, ref := range inheritance.Relatives(public[entry.name]) {
+			if name := ref.Display(p.home); p.planned[name] != nil {
+				p.refuse(entry.name.at, rowperm.ErrConflict, "%q shares its rows with the protected table %s, so it cannot be public", entry.name.text, name)
+			}
+		}
 	}
-	p.diff.Changes = append(p.diff.Changes, Change{
-		Op: OpAdd, Kind: "table", Name: name, Fields: []Field{{Key: "public", After: "true"}}, Notes: p.notesOf(report),
-	})
-	p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
-		_, err := schema.DeclarePublic(ctx, c.Store.DB, name)
-		return at.Locate(err)
-	})
-	return nil
 }
 
-func (p *plan) planProtected(ctx context.Context, name string, relation *introspect.Relation, entry tableEntry) error {
-	t := &plannedTable{at: entry.name.at, entry: entry, actions: map[string]schema.Action{}, Table: schema.Table{
+func (p *plan) planPublic(ctx context.Context, name string, at textfile.Position) {
+	if notes, changes := p.try(at, func() (schema.Report, error) { return schema.DeclarePublic(ctx, p.store.DB, name, schema.DryRun()) }); changes {
+		p.show(Change{Op: OpAdd, Kind: "table", Name: name, Fields: []Field{{Key: "public", After: "true"}}, Notes: notes})
+		p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
+			_, err := schema.DeclarePublic(ctx, c.Store.DB, name)
+			return at.Locate(err)
+		})
+	}
+}
+
+func (p *plan) planProtected(ctx context.Context, name string, relation *introspect.Relation, entry tableEntry) {
+	t := &plannedTable{at: entry.name.at, entry: entry, old: p.table(name), actions: map[string]schema.Action{}, Table: schema.Table{
 		Name: name, Columns: entry.columns, Guests: entry.guests, OwnerType: entry.ownerType, OrgType: entry.orgType,
 		Tenant: entry.tenant != nil && *entry.tenant, Defaults: schema.Defaults{Mode: entry.mode, NoOwner: entry.noOwner}, Overwrite: true,
 	}}
-	if at := slices.IndexFunc(p.Tables, func(old schema.Table) bool { return old.Name == name }); at >= 0 {
-		t.old = p.Tables[at]
-	}
 	if entry.tenant != nil && !t.Tenant && (t.old.Tenant || t.Columns.Org != "") {
-		return t.at.Fail(rowperm.ErrConflict, "%q has an organisation column, so it cannot have \"tenant: false\"", name)
+		p.refuse(t.at, rowperm.ErrConflict, "%q has an organisation column, so it cannot have \"tenant: false\"", name)
 	}
 	p.planned[name] = t
-	if err := cmp.Or(p.resolveDefaults(t), p.resolveActions(t), p.resolveFields(t, relation)); err != nil {
-		return err
+	t.Defaults.Group, t.Defaults.Status = p.resolveDefaultGroup(entry.group, t.old.Defaults.Group), p.resolveStatus(entry.status)
+	p.resolveActions(t)
+	p.resolveFields(t, relation)
+	if notes, changes := p.try(t.at, func() (schema.Report, error) { return schema.Protect(ctx, p.store.DB, t.Table, schema.DryRun()) }); changes {
+		p.describeTable(t, notes)
+		p.protect = append(p.protect, t)
+		p.then(phaseDefinitions, t.run)
 	}
-	report, err := schema.Protect(ctx, p.store.DB, t.Table, schema.DryRun())
-	if err != nil || len(report.Changes) == 0 {
-		return t.at.Locate(err)
-	}
-	p.describeTable(t, report)
-	p.protect = append(p.protect, t)
-	p.then(phaseDefinitions, t.run)
-	return nil
 }
 
 func (t *plannedTable) run(ctx context.Context, c core.Change) error {
@@ -127,34 +146,12 @@ func (t *plannedTable) run(ctx context.Context, c core.Change) error {
 	return t.at.Locate(err)
 }
 
-func (p *plan) resolveDefaults(t *plannedTable) error {
-	if t.entry.group != nil {
-		group, err := p.resolveDefaultGroup(t.entry.group, t.old.Defaults.Group)
-		if t.Defaults.Group = &group; err != nil {
-			return err
-		}
-	}
-	if t.entry.status != nil {
-		status, err := p.resolveStatus(t.entry.status)
-		if t.Defaults.Status = &status; err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (p *plan) resolveActions(t *plannedTable) error {
+func (p *plan) resolveActions(t *plannedTable) {
 	for i, entry := range slices.Concat(t.entry.rowActions, t.entry.tableActions) {
-		statuses, err := p.resolveStatus(entry.statuses)
-		to, toErr := p.resolveStatus(entry.to)
-		if err := cmp.Or(err, toErr); err != nil {
-			return err
-		}
-		action := schema.Action{Name: entry.name.text, OnTable: i >= len(t.entry.rowActions), Statuses: statuses, BanSensitive: entry.banSensitive}
-		if entry.to != nil {
-			action.To = &to
-		}
-		t.declare(action)
+		t.declare(schema.Action{
+			Name: entry.name.text, OnTable: i >= len(t.entry.rowActions), BanSensitive: entry.banSensitive,
+			Statuses: *cmp.Or(p.resolveStatus(entry.statuses), new(rowperm.Status)), To: p.resolveStatus(entry.to),
+		})
 	}
 	for _, action := range schema.DefaultActions() {
 		if _, declared := t.actions[action.Name]; t.old.Name == "" && !declared && !t.lists(action) {
@@ -172,21 +169,20 @@ func (p *plan) resolveActions(t *plannedTable) error {
 			t.declare(schema.Action{Name: builtIn.Name, OnTable: builtIn.OnTable})
 		}
 	}
-	return nil
 }
 
 // referToAction returns an action that a grant or a field names.
-func (p *plan) referToAction(t *plannedTable, name word) (schema.Action, error) {
+func (p *plan) referToAction(t *plannedTable, name word) schema.Action {
 	action, known := t.actions[name.text]
 	switch builtIn, isBuiltIn := catalog.BuiltinAction(name.text); {
 	case !known && isBuiltIn:
-		return schema.Action{Name: builtIn.Name, OnTable: builtIn.OnTable}, nil
+		return schema.Action{Name: builtIn.Name, OnTable: builtIn.OnTable}
 	case !known:
-		return action, name.at.Fail(rowperm.ErrUnknownAction, "%s has no action %q%s", t.Name, name.text, suggestion(name.text, sortedKeys(t.actions)))
+		p.refuse(name.at, rowperm.ErrUnknownAction, "%s has no action %q%s", t.Name, name.text, suggestion(name.text, sortedKeys(t.actions)))
 	case p.prune && t.isExtra(action):
-		return action, name.at.Fail(rowperm.ErrConflict, "%q is used here, and pruning would remove it: list it among the table's actions", name.text)
+		p.refuse(name.at, rowperm.ErrConflict, "%q is used here, and pruning would remove it: list it among the table's actions", name.text)
 	}
-	return action, nil
+	return action
 }
 
 func (t *plannedTable) declare(action schema.Action) {
@@ -204,12 +200,12 @@ func (t *plannedTable) lists(action schema.Action) bool {
 // isExtra reports whether pruning removes an action. Built-in ones stay, since sharing a row can declare them.
 func (t *plannedTable) isExtra(action schema.Action) bool {
 	_, builtIn := catalog.BuiltinAction(action.Name)
-	return t.lists(action) && !builtIn && !slices.ContainsFunc(t.Actions, func(a schema.Action) bool { return a.Name == action.Name })
+	return t.lists(action) && !builtIn && actionNamed(t.Actions, action.Name).Name == ""
 }
 
-func (p *plan) describeTable(t *plannedTable, report schema.Report) {
+func (p *plan) describeTable(t *plannedTable, notes []string) {
 	exists := t.old.Name != ""
-	table := Change{Op: addOrChange(exists), Kind: "table", Name: t.Name, Notes: p.notesOf(report)}
+	table := Change{Op: addOrChange(exists), Kind: "table", Name: t.Name, Notes: notes}
 	p.altersTables = p.altersTables || table.Notes != nil
 	flags := func(tenant, guests, public bool) []setting {
 		return []setting{{"tenant", flagValue(tenant)}, {"guests", flagValue(guests)}, {"public", flagValue(public)}}
@@ -227,10 +223,7 @@ func (p *plan) describeTable(t *plannedTable, report schema.Report) {
 
 	var parts []Change
 	for _, action := range t.Actions {
-		var old schema.Action
-		if at := slices.IndexFunc(t.old.Actions, func(old schema.Action) bool { return old.Name == action.Name }); at >= 0 {
-			old = t.old.Actions[at]
-		}
+		old := actionNamed(t.old.Actions, action.Name)
 		if fields := differences(p.actionSettings(old), p.actionSettings(action)); fields != nil || old.Name == "" {
 			parts = append(parts, Change{Op: addOrChange(old.Name != ""), Kind: "action", Name: action.Name + " on " + t.Name, Fields: fields})
 		}
@@ -241,7 +234,7 @@ func (p *plan) describeTable(t *plannedTable, report schema.Report) {
 		table.Notes = []string{"register the columns that it has now"}
 	}
 	if !plain || parts == nil {
-		p.diff.Changes = append(p.diff.Changes, table)
+		p.show(table)
 	}
-	p.diff.Changes = append(p.diff.Changes, parts...)
+	p.show(parts...)
 }

@@ -12,41 +12,28 @@ import (
 	"github.com/rowperm/rowperm/schema"
 )
 
-func (p *plan) planUsers(ctx context.Context) error {
+func (p *plan) planUsers(ctx context.Context) {
 	if p.file.users == nil {
-		return nil
+		return
 	}
 	users, at := p.file.users.Users, p.file.users.at
-	relation, err := introspect.Find(ctx, p.store, users.Table)
-	if errors.Is(err, rowperm.ErrUnknownTable) {
-		// RegisterUsers knows the users table under its new name.
-		_, explained := schema.RegisterUsers(ctx, p.store.DB, users, schema.DryRun())
-		err = cmp.Or(explained, err)
-	}
-	if err != nil {
-		return at.Locate(err)
+	dryRun := func() (schema.Report, error) { return schema.RegisterUsers(ctx, p.store.DB, users, schema.DryRun()) }
+	relation := p.findTable(ctx, word{users.Table, at}, dryRun)
+	if relation == nil {
+		return
 	}
 	users.Table = relation.Display(p.home)
-	var old schema.Users
-	if p.Users != nil {
-		old = *p.Users
-	}
+	old := *cmp.Or(p.Users, &schema.Users{})
 	if old.Table == users.Table {
 		users.Key, users.Username = cmp.Or(users.Key, old.Key), cmp.Or(users.Username, old.Username)
 		users.Memberships = cmp.Or(users.Memberships, old.Memberships)
 		users.Attributes = p.planAttributes(relation, old.Attributes, users.Attributes)
 	}
 	users.Overwrite = true
-	report, err := schema.RegisterUsers(ctx, p.store.DB, users, schema.DryRun())
-	if err != nil || len(report.Changes) == 0 {
-		return at.Locate(err)
+	if notes, changes := p.try(at, dryRun); changes {
+		p.newUsers = &users
+		p.show(Change{Op: addOrChange(p.Users != nil), Kind: "users", Name: users.Table, Fields: differences(usersSettings(old), usersSettings(users)), Notes: notes})
 	}
-	p.newUsers = &users
-	p.diff.Changes = append(p.diff.Changes, Change{
-		Op: addOrChange(p.Users != nil), Kind: "users", Name: users.Table,
-		Fields: differences(usersSettings(old), usersSettings(users)), Notes: p.notesOf(report),
-	})
-	return nil
 }
 
 // planAttributes keeps the registered order, so that another order in the file is no change.
@@ -57,24 +44,20 @@ func (p *plan) planAttributes(relation *introspect.Relation, old, asked []string
 		wanted = append(wanted, cmp.Or(column.Name, name))
 	}
 	for _, name := range old {
-		switch {
-		case slices.Contains(wanted, name):
-		case p.prune:
-			continue
-		default:
-			p.diff.Left = append(p.diff.Left, Change{Op: OpRemove, Kind: "attribute", Name: name})
+		if slices.Contains(wanted, name) || !p.prunes(Change{Op: OpRemove, Kind: "attribute", Name: name}) {
+			kept = append(kept, name)
 		}
-		kept = append(kept, name)
 	}
 	return append(kept, slices.DeleteFunc(wanted, func(name string) bool { return slices.Contains(old, name) })...)
 }
 
 // resolveUser returns the canonical ID of a user who exists. It takes no username: whoever took that name next would get the grant.
-func (p *plan) resolveUser(ctx context.Context, users *catalog.Users, name word) (string, error) {
+func (p *plan) resolveUser(ctx context.Context, users *catalog.Users, name word) string {
 	// Inside a change the user's row is held until the commit. A plan alone takes no lock, so that it works on a replica.
 	id, err := p.store.ExistingUser(ctx, users, name.text, p.store.InBatch())
 	if errors.Is(err, rowperm.ErrUnknownUser) {
-		return "", name.at.Fail(rowperm.ErrUnknownUser, "%s has no row with the ID %q; a grant names a user by ID", users.Relation, name.text)
+		err = name.at.Fail(rowperm.ErrUnknownUser, "%s has no row with the ID %q; a grant names a user by ID", users.Relation, name.text)
 	}
-	return id, err
+	p.keep(err)
+	return id
 }

@@ -67,6 +67,14 @@ func oneOrList(names []string) string {
 	return listValue(names)
 }
 
+// bitsValue rewrites groups or statuses from the form that their Format gives.
+func bitsValue(formatted string) string {
+	if formatted == "0" {
+		return "[]"
+	}
+	return oneOrList(strings.Split(formatted, ","))
+}
+
 func mappingValue(settings []setting) string {
 	var parts []string
 	for _, s := range given(settings) {
@@ -121,13 +129,13 @@ func (st *state) defaultSettings(d schema.Defaults) []setting {
 		owner = "none"
 	}
 	if d.Group != nil {
-		group = oneOrList(spell(st.groups, d.Group.Split()))
+		group = bitsValue(st.groups.Format(*d.Group))
 	}
 	if d.Mode != nil {
 		mode = scalar(d.Mode.String())
 	}
 	if d.Status != nil {
-		status = oneOrList(st.spellStatus(*d.Status))
+		status = bitsValue(st.Statuses.Format(*d.Status))
 	}
 	return []setting{{"owner", owner}, {"group", group}, {"mode", mode}, {"status", status}}
 }
@@ -135,10 +143,10 @@ func (st *state) defaultSettings(d schema.Defaults) []setting {
 func (st *state) actionSettings(a schema.Action) []setting {
 	var statuses, to string
 	if a.Statuses != 0 {
-		statuses = oneOrList(st.spellStatus(a.Statuses))
+		statuses = bitsValue(st.Statuses.Format(a.Statuses))
 	}
 	if a.To != nil {
-		to = oneOrList(st.spellStatus(*a.To))
+		to = bitsValue(st.Statuses.Format(*a.To))
 	}
 	return []setting{{"statuses", statuses}, {"to", to}, {"ban_sensitive", flagValue(a.BanSensitive)}}
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -23,9 +22,9 @@ type state struct {
 	groups rowperm.GroupNames
 	rules  map[string]catalog.Rule
 	items  map[string]*catalog.Item
-	// groupNames goes by stored subject, such as group:4.
+	// groupNames is keyed by stored subject, such as group:4.
 	groupNames map[string]string
-	// edges has the expiry of each, or the zero time.
+	// edges holds each edge's expiry, or the zero time.
 	edges map[edge]time.Time
 }
 
@@ -34,7 +33,7 @@ type state struct {
 type edge struct {
 	// verb is edgeIncludes, edgeHolds, or a grant's effect.
 	verb string
-	// holder is a subject, such as role:editor or group:4. What it has is an item or, with a table, an action.
+	// holder is a subject, such as role:editor or group:4. What names an action if there is a table, and otherwise an item.
 	holder, table, what string
 }
 
@@ -43,22 +42,10 @@ const (
 	edgeHolds    = "holds"
 )
 
-func sortedEdges(edges map[edge]time.Time) []edge {
+func sortedEdges[V any](edges map[edge]V) []edge {
 	return slices.SortedFunc(maps.Keys(edges), func(a, b edge) int {
 		return cmp.Or(cmp.Compare(a.table, b.table), cmp.Compare(a.holder, b.holder), cmp.Compare(a.verb, b.verb), cmp.Compare(a.what, b.what))
 	})
-}
-
-// items lists the roles and permissions at the edge's ends.
-func (e edge) items() []string {
-	var names []string
-	if name, ok := strings.CutPrefix(e.holder, catalog.RolePrefix); ok {
-		names = append(names, name)
-	}
-	if e.table == "" {
-		names = append(names, e.what)
-	}
-	return names
 }
 
 // readSteadyState reads without a lock or a write, so that it works on a replica. It starts again if the policy changes meanwhile.
@@ -158,27 +145,23 @@ func (st *state) subject(holder string) string {
 
 // touchesDeleted reports whether an edge has a deleted item at one end. The file leaves such an edge alone.
 func (st *state) touchesDeleted(e edge) bool {
-	return slices.ContainsFunc(e.items(), st.isDeleted)
+	holder, isItem := strings.CutPrefix(e.holder, catalog.RolePrefix)
+	return isItem && st.isDeleted(holder) || e.table == "" && st.isDeleted(e.what)
 }
 
-// spell names each part of a set of bits, by number if it has no name.
-func spell[T ~int64](names map[string]T, parts []T) []string {
-	words := make([]string, len(parts))
-	for i, part := range parts {
-		words[i] = strconv.FormatInt(int64(part), 10)
-		for name, value := range names {
-			if value == part {
-				words[i] = name
-			}
-		}
-	}
-	return words
+// table returns a protected table, or a zero value.
+func (st *state) table(name string) schema.Table {
+	return first(st.Tables, func(t schema.Table) bool { return t.Name == name })
 }
 
-func (st *state) spellStatus(status rowperm.Status) []string {
-	var parts []rowperm.Status
-	for rest := status; rest > 0; rest &= rest - 1 {
-		parts = append(parts, rest&-rest)
+// actionNamed returns one of the actions, or a zero value.
+func actionNamed(actions []schema.Action, name string) schema.Action {
+	return first(actions, func(a schema.Action) bool { return a.Name == name })
+}
+
+func first[T any](values []T, matches func(T) bool) (found T) {
+	if at := slices.IndexFunc(values, matches); at >= 0 {
+		return values[at]
 	}
-	return spell(st.Statuses, parts)
+	return found
 }
