@@ -42,7 +42,7 @@ func Casbin(ctx context.Context, db sqldb.DB, source CasbinSource, options ...Op
 		roleSet: &roleSet{byUsername: true, summary: newSummary("casbin", countRoles, countPermissions, countLinks, countAssignments)},
 		pairs:   map[string]casbinLine{}, roles: map[itemKey]bool{},
 	}
-	if c.lines, err = model.readPolicy(cmp.Or(source.PolicyName, "policy"), source.Policy, &c.summary); err != nil {
+	if c.lines, err = model.readPolicy(cmp.Or(source.PolicyName, "policy"), source.Policy, c.summary); err != nil {
 		return Summary{}, err
 	}
 	if err := c.findPermissions(); err != nil {

@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"bufio"
 	"encoding/csv"
 	"errors"
 	"io"
@@ -26,6 +27,8 @@ type policyReader struct {
 	lines                          []casbinLine
 	seen                           map[string]bool
 	padded, patterns, ignored, odd []string
+	// buffer is shared by the lines' CSV readers, which would each allocate one.
+	buffer bufio.Reader
 }
 
 func (m *casbinModel) readPolicy(name string, r io.Reader, summary *Summary) ([]casbinLine, error) {
@@ -113,10 +116,11 @@ func (r *policyReader) readLine(at textfile.Position, text string) error {
 
 // split reads one line as Casbin does, and then drops padding and the empty cells that a spreadsheet adds.
 func (r *policyReader) split(at textfile.Position, text string) ([]string, error) {
-	reader := csv.NewReader(strings.NewReader(text))
+	r.buffer.Reset(strings.NewReader(text))
+	reader := csv.NewReader(&r.buffer)
 	reader.TrimLeadingSpace = true
 	fields, err := reader.Read()
-	if malformed := (*csv.ParseError)(nil); errors.As(err, &malformed) {
+	if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
 		return nil, at.Invalid("column %d: %v; a quoted value runs from comma to comma, on one line", malformed.Column, malformed.Err)
 	} else if err != nil {
 		return nil, err

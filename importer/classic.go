@@ -37,45 +37,34 @@ const (
 //
 // A [DryRun] does the whole import and rolls it back. On MySQL it is refused if a table lacks any of those.
 func Classic(ctx context.Context, db sqldb.DB, options ...Option) (Summary, error) {
-	s, err := store.On(db)
+	j, err := newJob(ctx, db, newSummary("classic", classicTables, classicActions, classicTableGrants, classicRowGrants), options)
 	if err != nil {
 		return Summary{}, err
 	}
-	home, err := s.Home(ctx)
-	if err != nil {
-		return Summary{}, err
-	}
-	c := &classicImport{Store: s, options: settle(options), home: home}
-	c.summary = newSummary("classic", classicTables, classicActions, classicTableGrants, classicRowGrants)
+	c := &classicImport{job: j, imported: map[string]*catalog.Table{}}
 	tables, err := c.readTables(ctx)
 	if err != nil {
 		return Summary{}, err
 	}
-	if s.Dialect.DDLCommits {
+	if c.Dialect.DDLCommits {
 		for _, table := range tables {
 			if err := c.prepareStructure(ctx, table); err != nil {
 				return Summary{}, err
 			}
 		}
 	}
-	err = s.Write(ctx, func(w store.Writer) error {
-		c.Store = w.Store
-		if err := c.summary.log(ctx, w, func(w store.Writer) error { return c.run(ctx, w, tables) }); err != nil || !c.dryRun {
-			return err
+	switch err := c.write(ctx, func(ctx context.Context) error { return c.run(ctx, tables) }); {
+	case err == nil:
+		if err := c.refreshStatistics(ctx); err != nil {
+			c.summary.warn("the import is complete, but the statistics of the row grants were not refreshed: %v", err)
 		}
-		return errRollBack
-	})
-	if errors.Is(err, errRollBack) {
-		return c.summary, nil
-	} else if err != nil {
+	case !errors.Is(err, errRollBack):
 		return Summary{}, err
 	}
-	if err := refreshGrantStatistics(ctx, s, c.summary.Count(classicRowGrants).Added); err != nil {
-		c.summary.warn("the import is complete, but the statistics of the row grants were not refreshed: %v", err)
-	}
-	return c.summary, nil
+	return *c.summary, nil
 }
 
+// errRollBack ends a dry run that has found nothing wrong.
 var errRollBack = errors.New("dry run")
 
 func (c *classicImport) prepareStructure(ctx context.Context, table schema.Table) error {
@@ -91,17 +80,13 @@ func (c *classicImport) prepareStructure(ctx context.Context, table schema.Table
 }
 
 type classicImport struct {
-	store.Store
-	options
-	home    string
-	summary Summary
-	users   *catalog.Users
+	*job
+	users *catalog.Users
 	// imported holds the registrations, under the names that the classic tables use.
 	imported map[string]*catalog.Table
 }
 
-func (c *classicImport) run(ctx context.Context, w store.Writer, tables []schema.Table) (err error) {
-	c.imported = map[string]*catalog.Table{}
+func (c *classicImport) run(ctx context.Context, tables []schema.Table) (err error) {
 	for i, table := range tables {
 		if err := c.importTable(ctx, table); err != nil {
 			return err
@@ -111,7 +96,10 @@ func (c *classicImport) run(ctx context.Context, w store.Writer, tables []schema
 	if c.users, err = introspect.UsersInEffect(ctx, c.Store, c.home); err != nil {
 		return err
 	}
-	return c.importPrivileges(ctx, w)
+	if err := c.importPrivileges(ctx); err != nil || !c.dryRun {
+		return err
+	}
+	return errRollBack
 }
 
 // readTables returns the listed tables that exist, each with its actions.
@@ -214,25 +202,23 @@ func (c *classicImport) importTable(ctx context.Context, table schema.Table) err
 		return err
 	}
 	c.imported[table.Name] = after
-	isNew := store.Flag(before == nil || before.Public)
-	c.summary.add(Count{What: classicTables, Added: isNew, Present: 1 - isNew})
+	c.summary.count(classicTables, before != nil && !before.Public)
 	for _, action := range table.Actions {
-		isNew := store.Flag(before == nil || before.Actions[action.Name] != after.Actions[action.Name])
-		c.summary.add(Count{What: classicActions, Added: isNew, Present: 1 - isNew})
+		c.summary.count(classicActions, before != nil && before.Actions[action.Name] == after.Actions[action.Name])
 	}
 	return nil
 }
 
-// refreshGrantStatistics lets the first queries after a large import be planned well.
-func refreshGrantStatistics(ctx context.Context, s store.Store, added int64) error {
+// refreshStatistics lets the first queries after a large import be planned well.
+func (c *classicImport) refreshStatistics(ctx context.Context) error {
 	// SQLite never refreshes statistics, so those of a tiny table would mislead it for good.
 	const worthwhile = 1000
-	if added < worthwhile {
+	if c.summary.Count(classicRowGrants).Added < worthwhile {
 		return nil
 	}
-	inside, err := introspect.InTransaction(ctx, s)
+	inside, err := introspect.InTransaction(ctx, c.Store)
 	if err != nil {
 		return err
 	}
-	return s.AnalyzeRowGrants(ctx, inside)
+	return c.AnalyzeRowGrants(ctx, inside)
 }

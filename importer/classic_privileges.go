@@ -31,7 +31,7 @@ type grantSource struct {
 	tests []string
 }
 
-func (c *classicImport) importPrivileges(ctx context.Context, w store.Writer) error {
+func (c *classicImport) importPrivileges(ctx context.Context) error {
 	sets, err := store.Collect(ctx, c.Store, func(set *privilegeSet) []any {
 		return []any{&set.role, &set.scope, &set.table, &set.action, &set.rows}
 	}, `SELECT c_role, c_type, c_related_table, c_action, COUNT(*) FROM t_privilege
@@ -46,7 +46,7 @@ func (c *classicImport) importPrivileges(ctx context.Context, w store.Writer) er
 		case obstacle != "":
 			c.skip(set, source, set.rows, obstacle)
 		default:
-			err = c.copyGrants(ctx, w, set, source)
+			err = c.copyGrants(ctx, set, source)
 		}
 		if err != nil {
 			return err
@@ -165,18 +165,18 @@ func (c *classicImport) addRow(ctx context.Context, source *grantSource, table *
 }
 
 // copyGrants inserts a set's grants with one statement.
-func (c *classicImport) copyGrants(ctx context.Context, w store.Writer, set privilegeSet, source grantSource) error {
+func (c *classicImport) copyGrants(ctx context.Context, set privilegeSet, source grantSource) error {
 	where := " WHERE " + strings.Join(append([]string{"p.c_role = ? AND p.c_type = ? AND p.c_related_table = ? AND p.c_action = ?"}, source.tests...), " AND ")
 	args := []any{set.role, set.scope, set.table, set.action}
-	var usable int64
-	if _, err := c.One(ctx, []any{&usable}, "SELECT COUNT(*) FROM t_privilege p"+where, args...); err != nil {
+	usable, err := c.CountFrom(ctx, "t_privilege p"+where, args...)
+	if err != nil {
 		return err
 	}
 	if usable < set.rows {
 		c.skip(set, source, set.rows-usable, "their row, user or group is missing")
 	}
 	source.From, source.Args = "t_privilege p"+source.joins+where, args
-	added, present, err := w.CopyGrants(ctx, source.GrantSource)
+	added, present, err := c.CopyGrants(ctx, source.GrantSource)
 	c.summary.add(Count{What: source.counted(), Added: added, Present: present})
 	return err
 }

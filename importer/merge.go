@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -14,69 +13,51 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// merge adds to a database what it lacks of a roleSet.
+// merge adds to a database what it lacks of a roleSet, one kind of record after another. A dry run skips the writes.
 type merge struct {
-	store.Store
-	options
-	*roleSet
+	*job
+	set *roleSet
+	// stored has the database's items. In a dry run it lacks the new ones.
 	stored map[itemKey]*catalog.Item
-	// missing is the part of the set that has to be written. Its users are IDs.
-	missing struct {
-		orgs        []catalog.Org
-		rules       []catalog.Rule
-		items       map[catalog.ItemKind][]catalog.Item
-		links       []link
-		assignments []assignment
-	}
 }
 
-func (set *roleSet) mergeInto(ctx context.Context, db sqldb.DB, opts []Option) (Summary, error) {
-	s, err := store.On(db)
+func (set *roleSet) mergeInto(ctx context.Context, db sqldb.DB, options []Option) (Summary, error) {
+	j, err := newJob(ctx, db, set.summary, options)
 	if err != nil {
 		return Summary{}, err
 	}
-	home, err := s.Home(ctx)
-	if err != nil {
-		return Summary{}, err
-	}
-	m := &merge{Store: s, options: settle(opts), roleSet: set}
+	m := &merge{job: j, set: set, stored: map[itemKey]*catalog.Item{}}
 	if m.dryRun {
-		err = m.compare(ctx, home)
+		err = m.run(ctx)
 	} else {
-		err = s.Write(ctx, func(w store.Writer) error {
-			m.Store = w.Store
-			if err := m.compare(ctx, home); err != nil {
-				return err
-			}
-			return m.summary.log(ctx, w, func(w store.Writer) error { return m.write(ctx, w) })
-		})
+		err = m.write(ctx, m.run)
 	}
 	if err != nil {
 		return Summary{}, err
 	}
-	return set.summary, nil
+	return *set.summary, nil
 }
 
-// compare finds what is missing, and every reason to refuse, before anything is written.
-func (m *merge) compare(ctx context.Context, home string) error {
-	orgs, err := m.Orgs(ctx, store.OrgFilter{})
-	if err != nil {
-		return err
+func (m *merge) run(ctx context.Context) error {
+	for _, mergeKind := range []func(context.Context) error{m.mergeOrgs, m.mergeRules, m.mergeHierarchy, m.mergeAssignments} {
+		if err := mergeKind(ctx); err != nil {
+			return err
+		}
 	}
-	m.missing.orgs = missingOf(m, countOrgs, m.orgs, orgs, func(o catalog.Org) string { return o.Name })
-	rules, err := m.Rules(ctx)
-	if err != nil {
-		return err
+	return nil
+}
+
+// insert writes records, unless this is a dry run, and reports its progress.
+func insert[T any](ctx context.Context, m *merge, what string, records []T, add func(context.Context, store.Writer, ...T) error) error {
+	const chunk = 900
+	for done := 0; done < len(records) && !m.dryRun; done += chunk {
+		end := min(done+chunk, len(records))
+		if err := add(ctx, m.Writer, records[done:end]...); err != nil {
+			return err
+		}
+		m.report(what, end, len(records))
 	}
-	m.missing.rules = missingOf(m, countRules, m.rules, rules, func(r catalog.Rule) string { return r.Name })
-	hierarchy, err := m.Hierarchy(ctx, store.AllOrgs)
-	if err != nil {
-		return err
-	}
-	if err := cmp.Or(m.compareItems(hierarchy.Items), m.compareLinks(hierarchy.Includes)); err != nil {
-		return err
-	}
-	return m.compareAssignments(ctx, home)
+	return nil
 }
 
 // missingOf counts the wanted records, and returns those whose names are not stored.
@@ -85,29 +66,52 @@ func missingOf[T any](m *merge, what string, wanted, stored []T, name func(T) st
 	for _, record := range stored {
 		present[name(record)] = true
 	}
-	return slices.DeleteFunc(slices.Clone(wanted), func(record T) bool { return !m.isMissing(what, present[name(record)]) })
+	return slices.DeleteFunc(wanted, func(record T) bool { return !m.summary.count(what, present[name(record)]) })
 }
 
-// isMissing counts one thing.
-func (m *merge) isMissing(what string, present bool) bool {
-	m.summary.add(Count{What: what, Added: store.Flag(!present), Present: store.Flag(present)})
-	return !present
+func (m *merge) mergeOrgs(ctx context.Context) error {
+	stored, err := m.Orgs(ctx, store.OrgFilter{})
+	if err != nil {
+		return err
+	}
+	return insert(ctx, m, countOrgs, missingOf(m, countOrgs, m.set.orgs, stored, func(o catalog.Org) string { return o.Name }), store.Orgs.Add)
 }
 
-func (m *merge) compareItems(stored []*catalog.Item) error {
-	m.stored, m.missing.items = map[itemKey]*catalog.Item{}, map[catalog.ItemKind][]catalog.Item{}
-	namesakes := map[string][]*catalog.Item{}
+func (m *merge) mergeRules(ctx context.Context) error {
+	stored, err := m.Rules(ctx)
+	missing := missingOf(m, countRules, m.set.rules, stored, func(r catalog.Rule) string { return r.Name })
+	for i := 0; i < len(missing) && err == nil && !m.dryRun; i++ {
+		if err = m.PutRule(ctx, missing[i]); err == nil {
+			m.report(countRules, i+1, len(missing))
+		}
+	}
+	return err
+}
+
+func (m *merge) mergeHierarchy(ctx context.Context) error {
+	hierarchy, err := m.Hierarchy(ctx, store.AllOrgs)
+	if err != nil {
+		return err
+	}
+	if err := m.mergeItems(ctx, hierarchy.Items); err != nil {
+		return err
+	}
+	return m.mergeLinks(ctx, hierarchy.Includes)
+}
+
+func (m *merge) mergeItems(ctx context.Context, stored []*catalog.Item) error {
+	namesakes, missing := map[string][]*catalog.Item{}, map[catalog.ItemKind][]catalog.Item{}
 	for _, old := range stored {
 		m.stored[keyOf(old)], namesakes[old.Name] = old, append(namesakes[old.Name], old)
 	}
 	var different []string
-	for _, item := range m.items {
+	for _, item := range m.set.items {
 		switch old := m.stored[keyOf(&item)]; {
-		case m.isMissing(counted[item.Kind], old != nil):
+		case m.summary.count(counted[item.Kind], old != nil):
 			if err := item.CheckNameFree(namesakes[item.Name]); err != nil {
 				return err
 			}
-			m.missing.items[item.Kind] = append(m.missing.items[item.Kind], item)
+			missing[item.Kind] = append(missing[item.Kind], item)
 		case old.Kind != item.Kind:
 			return fault.New(rowperm.ErrConflict, item.Name, "it is a %s in the source and a %s here: rename one", item.Kind, old.Kind)
 		case old.Rule == "" && item.Rule != "":
@@ -117,21 +121,30 @@ func (m *merge) compareItems(stored []*catalog.Item) error {
 		}
 	}
 	m.summary.warnOf(different, "these were left as they are, though they differ from the source in their rule, or in being disabled, deleted or default")
-	return nil
+	for _, kind := range []catalog.ItemKind{catalog.Role, catalog.Permission} {
+		if err := insert(ctx, m, counted[kind], missing[kind], store.Items.Add); err != nil {
+			return err
+		}
+	}
+	// Links and assignments need the new items' IDs.
+	all, err := m.Items(ctx, store.ItemFilter{Scope: store.AllOrgs})
+	for i := range all {
+		m.stored[keyOf(&all[i])] = &all[i]
+	}
+	return err
 }
 
-func (m *merge) compareLinks(includes []catalog.Include) error {
+func (m *merge) mergeLinks(ctx context.Context, includes []catalog.Include) error {
 	var graph digraph.Graph[itemKey]
 	present, inSource, imported := map[link]bool{}, map[link]bool{}, map[itemKey]bool{}
-	var stored []link
+	var missing []catalog.Include
 	for _, include := range includes {
-		old := link{keyOf(include.Parent), keyOf(include.Child)}
-		present[old], stored = true, append(stored, old)
-		graph.Add(old.parent, old.child)
+		present[linkOf(include)] = true
+		graph.Add(keyOf(include.Parent), keyOf(include.Child))
 	}
-	for _, link := range m.links {
-		if !inSource[link] && m.isMissing(countLinks, present[link]) {
-			m.missing.links = append(m.missing.links, link)
+	for _, link := range m.set.links {
+		if !inSource[link] && m.summary.count(countLinks, present[link]) {
+			missing = append(missing, catalog.Include{Parent: m.stored[link.parent], Child: m.stored[link.child]})
 			graph.Add(link.parent, link.child)
 		}
 		inSource[link] = true
@@ -143,15 +156,15 @@ func (m *merge) compareLinks(includes []catalog.Include) error {
 		}
 		return fault.New(rowperm.ErrCycle, "", "%.1000s", strings.Join(names, " includes "))
 	}
-	for _, item := range m.items {
+	for _, item := range m.set.items {
 		imported[keyOf(&item)] = true
 	}
 	var extra []string
-	for _, old := range stored {
-		if imported[old.parent] && !inSource[old] {
+	for _, include := range includes {
+		if old := linkOf(include); imported[old.parent] && !inSource[old] {
 			extra = append(extra, old.parent.String()+" includes "+old.child.String())
 		}
 	}
 	m.summary.warnOf(extra, "these links are not in the source, and give their holders more than it does")
-	return nil
+	return insert(ctx, m, countLinks, missing, store.Includes.Add)
 }

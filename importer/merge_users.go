@@ -13,8 +13,8 @@ import (
 	"github.com/rowperm/rowperm/internal/store"
 )
 
-func (m *merge) compareAssignments(ctx context.Context, home string) error {
-	users, err := introspect.UsersInEffect(ctx, m.Store, home)
+func (m *merge) mergeAssignments(ctx context.Context) error {
+	users, err := introspect.UsersInEffect(ctx, m.Store, m.home)
 	if err != nil {
 		return err
 	}
@@ -31,7 +31,8 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 		present[catalog.Assignment{Subject: a.Subject, Org: a.Org, ItemID: a.ItemID}] = true
 	}
 	seen, unknown, namesakes := map[assignment]bool{}, map[string]bool{}, map[string]bool{}
-	for _, given := range m.assignments {
+	missing := make([]catalog.Assignment, 0, len(m.set.assignments))
+	for _, given := range m.set.assignments {
 		id, found := ids[given.user]
 		switch {
 		case !found && given.namesake:
@@ -43,11 +44,12 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 		case given.namesake:
 			namesakes[strconv.Quote(given.user)] = true
 		}
-		resolved := assignment{user: id, org: given.org, item: given.item}
-		item := m.stored[given.item]
-		exists := item != nil && present[catalog.Assignment{Subject: catalog.UserSubject(id), Org: given.org, ItemID: item.ID}]
-		if !seen[resolved] && m.isMissing(countAssignments, exists) {
-			m.missing.assignments = append(m.missing.assignments, resolved)
+		resolved, record := assignment{user: id, org: given.org, item: given.item}, catalog.Assignment{Subject: catalog.UserSubject(id), Org: given.org}
+		if item := m.stored[given.item]; item != nil {
+			record.ItemID = item.ID
+		}
+		if !seen[resolved] && m.summary.count(countAssignments, present[record]) {
+			missing = append(missing, record)
 		}
 		seen[resolved] = true
 	}
@@ -57,14 +59,14 @@ func (m *merge) compareAssignments(ctx context.Context, home string) error {
 	} else if len(namesakes) > 0 {
 		m.summary.warn("there is no users table, so a user whose ID is a role's name holds that role, as in the source")
 	}
-	return nil
+	return insert(ctx, m, countAssignments, missing, store.Assignments.Add)
 }
 
 // findUsers maps the source's names to IDs, leaving out those that the users table lacks.
 // It reads the table once, since usernames may have no index. It compares exactly, as the source does.
 func (m *merge) findUsers(ctx context.Context, users *catalog.Users) (map[string]string, error) {
 	ids, wanted, spellings := map[string]string{}, map[string]bool{}, map[string][]string{}
-	for _, given := range m.assignments {
+	for _, given := range m.set.assignments {
 		wanted[given.user] = true
 	}
 	for name := range wanted {
@@ -87,7 +89,7 @@ func (m *merge) findUsers(ctx context.Context, users *catalog.Users) (map[string
 			return nil, err
 		}
 		names := spellings[id]
-		if m.byUsername && wanted[person.Username] {
+		if m.set.byUsername && wanted[person.Username] {
 			names = append(names, person.Username)
 		}
 		for _, name := range names {

@@ -29,8 +29,8 @@ type roleSet struct {
 	assignments []assignment
 	// byUsername lets a username stand for a user's ID.
 	byUsername bool
-	// summary has what the reading of the source had to say.
-	summary Summary
+	// summary starts with what was skipped while the source was read.
+	summary *Summary
 }
 
 // itemKey names a role or a permission. The organisation is empty for a shared one.
@@ -49,6 +49,8 @@ func keyOf(item *catalog.Item) itemKey { return itemKey{item.Org, item.Name} }
 var counted = map[catalog.ItemKind]string{catalog.Role: countRoles, catalog.Permission: countPermissions}
 
 type link struct{ parent, child itemKey }
+
+func linkOf(include catalog.Include) link { return link{keyOf(include.Parent), keyOf(include.Child)} }
 
 type assignment struct {
 	user, org string

@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -80,16 +79,14 @@ func (s *Summary) warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
 
-// log runs an import's writes, and then logs the counts as its one entry, unless nothing was added.
-func (s *Summary) log(ctx context.Context, w store.Writer, write func(store.Writer) error) error {
-	if err := w.Summarise(ctx, nil, write); err != nil || !slices.ContainsFunc(s.Counts, func(c Count) bool { return c.Added > 0 }) {
-		return err
-	}
-	return w.Log(ctx, "", store.Entry{Operation: "import." + s.Source, After: s.Counts})
+// count counts one thing as already there or as added, and reports whether it is added.
+func (s *Summary) count(what string, present bool) bool {
+	s.add(Count{What: what, Added: store.Flag(!present), Present: store.Flag(present)})
+	return !present
 }
 
-func newSummary(source string, counts ...string) Summary {
-	s := Summary{Source: source}
+func newSummary(source string, counts ...string) *Summary {
+	s := &Summary{Source: source}
 	for _, what := range counts {
 		s.add(Count{What: what})
 	}
