@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
 // Includes are the links between items. Whoever adds one must have ruled out a cycle.
@@ -82,4 +84,47 @@ func (s Store) Hierarchy(ctx context.Context, scope Scope) (*Hierarchy, error) {
 	}
 	h.Grants = slices.DeleteFunc(h.Grants, func(g catalog.Grant) bool { return h.BySubject[g.Subject] == nil })
 	return h, nil
+}
+
+// RefuseCycle refuses a link from parent to a child that already leads to it.
+func (s Store) RefuseCycle(ctx context.Context, link catalog.Include) error {
+	parent, child := link.Parent, link.Child
+	if parent.ID == child.ID {
+		return fault.New(rowperm.ErrCycle, parent.Name, "it cannot include itself")
+	}
+	if parent.Kind != child.Kind || parent.Org != child.Org {
+		// Nothing leads from a permission back to a role, or from a shared item back to an organisation's.
+		return nil
+	}
+	leads, err := s.leads(ctx, child.ID, parent.ID)
+	if leads {
+		return fault.New(rowperm.ErrCycle, parent.Name, "it cannot include %q, which includes it", child.Name)
+	}
+	return err
+}
+
+// leads searches from both ends in turn, a level at a time. It stops as soon as either end runs out, which keeps building
+// a hierarchy cheap in any order. A recursive query would not do: MariaDB cuts one off at 1,000 levels.
+func (s Store) leads(ctx context.Context, top, bottom int64) (bool, error) {
+	type search struct {
+		from, to string
+		level    []int64
+		seen     map[int64]bool
+	}
+	side := &search{"parent_id", "child_id", []int64{top}, map[int64]bool{top: true}}
+	other := &search{"child_id", "parent_id", []int64{bottom}, map[int64]bool{bottom: true}}
+	for ; len(other.level) > 0; side, other = other, side {
+		c := new(conditions).amongInts(s.Dialect, side.from, side.level)
+		next, err := Column[int64](ctx, s, "SELECT DISTINCT "+side.to+" FROM rowperm_includes"+c.sql(), c.args...)
+		if err != nil {
+			return false, err
+		}
+		side.level = slices.DeleteFunc(next, func(id int64) bool { return side.seen[id] })
+		for _, id := range side.level {
+			if side.seen[id] = true; other.seen[id] {
+				return true, nil
+			}
+		}
+	}
+	return false, nil
 }
