@@ -185,6 +185,7 @@ linters:
             &query github.com/rowperm/rowperm/query,
             &rbac github.com/rowperm/rowperm/rbac,
             &audit github.com/rowperm/rowperm/audit,
+            github.com/rowperm/rowperm/httpguard,
           ]
 
         # The command line may import anything. A new folder needs a rule above, and a place in this list.

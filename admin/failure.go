@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/httpguard"
 )
 
 func (v *visit) fail(err error) {
@@ -15,7 +16,7 @@ func (v *visit) fail(err error) {
 		v.writeJSON(status, map[string]string{"error": message})
 		return
 	}
-	f := frame{Title: http.StatusText(status), Data: message}
+	f := frame{content: content{http.StatusText(status), message}}
 	if status < http.StatusInternalServerError && status != http.StatusUnauthorized {
 		// Somebody refused here may administer another organisation. The page is still of use without the list.
 		f.Switcher, _ = v.switcher()
@@ -43,28 +44,19 @@ func (v *visit) describe(err error) (status int, message string) {
 	return status, strings.ToUpper(text[:1]) + text[1:] + "."
 }
 
+// statusOf is [httpguard.Status], except that every name here is the visitor's own, in the address or in a form.
 func statusOf(err *rowperm.Error) int {
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return http.StatusRequestEntityTooLarge
 	}
-	for status, kinds := range map[int][]error{
-		http.StatusUnauthorized: {rowperm.ErrNoUser},
-		http.StatusForbidden:    {rowperm.ErrForbidden},
-		http.StatusNotFound: {
-			rowperm.ErrNotFound, rowperm.ErrUnknownTable, rowperm.ErrUnknownAction, rowperm.ErrUnknownUser,
-			rowperm.ErrUnknownGroup, rowperm.ErrUnknownStatus, rowperm.ErrUnknownItem, rowperm.ErrUnknownOrg,
-		},
-		http.StatusConflict:           {rowperm.ErrConflict, rowperm.ErrCycle},
-		http.StatusBadRequest:         {rowperm.ErrInvalid, rowperm.ErrLimit, rowperm.ErrRule},
-		http.StatusServiceUnavailable: {rowperm.ErrStale},
-	} {
-		for _, kind := range kinds {
-			if errors.Is(err.Kind, kind) {
-				return status
-			}
-		}
+	switch err.Kind { //nolint:errorlint // A kind is a sentinel itself.
+	case rowperm.ErrUnknownTable, rowperm.ErrUnknownAction, rowperm.ErrUnknownUser,
+		rowperm.ErrUnknownGroup, rowperm.ErrUnknownStatus, rowperm.ErrUnknownItem, rowperm.ErrUnknownOrg:
+		return http.StatusNotFound
+	case rowperm.ErrRule:
+		return http.StatusBadRequest
 	}
-	return http.StatusInternalServerError
+	return httpguard.Status(err.Kind)
 }
 
 // mistake turns an error that the visitor can put right into a sentence, so that the rest of the page still shows.

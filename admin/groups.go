@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/rowperm/rowperm"
@@ -42,12 +43,9 @@ func (v *visit) findGroup() (group, error) {
 	return group{}, fault.New(rowperm.ErrUnknownGroup, v.Param("id"), "there is no such group here")
 }
 
-func showGroups(v *visit) error {
+func showGroups(v *visit) (content, error) {
 	groups, err := v.groups()
-	if err != nil {
-		return err
-	}
-	return v.render("Groups", groups)
+	return content{"Groups", groups}, err
 }
 
 type groupPage struct {
@@ -56,23 +54,18 @@ type groupPage struct {
 	Members perms.Paged[string]
 }
 
-func showGroup(v *visit) (err error) {
+func showGroup(v *visit) (_ content, err error) {
 	var p groupPage
 	if p.Group, err = v.findGroup(); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Rights, err = v.rights(perms.ToGroup(p.Group.ID)); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Group.Managed {
-		if p.Members, err = perms.Members(v.ctx, v.user, p.Group.ID, v.page()); err != nil {
-			return err
-		}
-		if err := v.lookUp(p.Members.Items...); err != nil {
-			return err
-		}
+		p.Members, err = perms.Members(v.ctx, v.user, p.Group.ID, v.page())
 	}
-	return v.render(p.Group.Name, p)
+	return content{p.Group.Name, p}, cmp.Or(err, v.lookUp(p.Members.Items...))
 }
 
 func createGroup(v *visit) error {

@@ -24,25 +24,22 @@ type itemPage struct {
 	Rules    []string
 }
 
-func showItem(v *visit) error {
+func showItem(v *visit) (content, error) {
 	item, err := rbac.Get(v.ctx, v.user, v.Param("name"))
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	graph, err := rbac.LoadGraph(v.ctx, v.user)
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	p := itemPage{Item: item, Version: version(item), Rules: slices.Sorted(maps.Keys(v.core().Policy().Shared.Rules))}
 	p.readGraph(graph)
 
 	if p.Holders, err = rbac.Holders(v.ctx, v.user, item.Name, v.page()); err != nil {
-		return err
+		return content{}, err
 	}
-	if err := lookUp(v, p.Holders.Items, func(holder rbac.Holder) string { return holder.Subject.Name }); err != nil {
-		return err
-	}
-	return v.render(item.Name, p)
+	return content{item.Name, p}, lookUp(v, p.Holders.Items, func(holder rbac.Holder) string { return holder.Subject.Name })
 }
 
 func (p *itemPage) readGraph(graph *rbac.Graph) {

@@ -25,21 +25,21 @@ func (v *visit) kind() rbac.Kind {
 	return rbac.KindRole
 }
 
-func showItems(v *visit) (err error) {
+func showItems(v *visit) (_ content, err error) {
 	p := itemsPage{Kind: v.kind()}
 	filter := rbac.Filter{Kind: p.Kind, Search: v.Param("q"), WithDeleted: v.Param("deleted") != ""}
 	if p.Paged, err = rbac.Items(v.ctx, v.user, filter, v.page()); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Kind == rbac.KindPermission {
-		return v.render("Permissions", p)
+		return content{"Permissions", p}, nil
 	}
 	graph, err := rbac.LoadGraph(v.ctx, v.user)
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	p.Picture, p.TooLarge = draw(graph, func(item rbac.Item) bool { return item.Kind == rbac.KindRole && !item.Deleted })
-	return v.render("Roles", p)
+	return content{"Roles", p}, nil
 }
 
 func createItem(v *visit) error {

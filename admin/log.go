@@ -23,12 +23,10 @@ type logPage struct {
 
 type change struct{ Field, Before, After string }
 
-func showLog(v *visit) (err error) {
+func showLog(v *visit) (_ content, err error) {
 	var p logPage
-	if p.Mistake, err = v.mistake(p.read(v)); err != nil {
-		return err
-	}
-	return v.render("Audit log", p)
+	p.Mistake, err = v.mistake(p.read(v))
+	return content{"Audit log", p}, err
 }
 
 func (p *logPage) read(v *visit) (err error) {

@@ -53,18 +53,17 @@ type matrixAction struct {
 	Locked  bool   `json:"locked,omitempty"`
 }
 
-func showMatrix(v *visit) error { return v.render("Matrix", nil) }
+func showMatrix(*visit) (content, error) { return content{Title: "Matrix"}, nil }
 
-func serveMatrix(v *visit) error {
+func serveMatrix(v *visit) (content, error) {
 	if v.r.Method == http.MethodPost {
 		return saveCell(v)
 	}
 	graph, err := rbac.LoadGraph(v.ctx, v.user)
 	if err != nil {
-		return err
+		return content{}, err
 	}
-	v.writeJSON(http.StatusOK, matrix{v.matrixItems(graph), v.matrixActions()})
-	return nil
+	return content{Data: matrix{v.matrixItems(graph), v.matrixActions()}}, nil
 }
 
 func (v *visit) matrixItems(graph *rbac.Graph) []matrixItem {
@@ -117,15 +116,15 @@ type cellChange struct {
 	Held *bool `json:"held"`
 }
 
-func saveCell(v *visit) error {
+func saveCell(v *visit) (content, error) {
 	var c cellChange
 	decoder := json.NewDecoder(v.r.Body)
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&c); err != nil {
-		return badBody(err)
+		return content{}, badBody(err)
 	}
 	if c.Was == nil || c.Held == nil || (c.Permission == "") == (c.Table == "") {
-		return fault.Invalid("a change needs was, held, and either a permission or a table")
+		return content{}, fault.Invalid("a change needs was, held, and either a permission or a table")
 	}
 	// A batch holds the policy lock, so nothing comes between the comparison and the change.
 	err := perms.Batch(v.ctx, v.user, func(user *perms.User) error {
@@ -146,10 +145,7 @@ func saveCell(v *visit) error {
 		}
 		return rbac.Allow(v.ctx, user, c.Role, c.Table, c.Action)
 	})
-	if err == nil {
-		v.writeJSON(http.StatusOK, map[string]bool{"held": *c.Held})
-	}
-	return err
+	return content{Data: map[string]bool{"held": *c.Held}}, err
 }
 
 // isHeld reads the cell from the policy that the batch has just loaded.

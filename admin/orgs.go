@@ -25,12 +25,9 @@ type switcher struct {
 	Current string
 }
 
-func showOrgs(v *visit) error {
+func showOrgs(v *visit) (content, error) {
 	orgs, err := v.administered(v.page())
-	if err != nil {
-		return err
-	}
-	return v.render("Organisations", orgs)
+	return content{"Organisations", orgs}, err
 }
 
 func createOrg(v *visit) error {

@@ -11,9 +11,15 @@ import (
 type page struct {
 	// section is the tab that it is under, if not its own.
 	section string
-	show    func(*visit) error
+	show    func(*visit) (content, error)
 	// forms post to the page's own address, and name themselves in the field "do".
 	forms map[string]form
+}
+
+// content is what a page shows. It is sent only if there was no error.
+type content struct {
+	Title string
+	Data  any
 }
 
 type form struct {

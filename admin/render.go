@@ -17,9 +17,7 @@ type link struct{ Label, URL string }
 // frame is what every template is given.
 type frame struct {
 	*visit
-	Title string
-	// Data is the page's own.
-	Data any
+	content
 
 	Home            link
 	Who             string
@@ -54,12 +52,19 @@ func parseTemplates() map[string]*template.Template {
 func when(t time.Time) string { return t.UTC().Format("2006-01-02 15:04") }
 
 // render writes the page that was asked for.
-func (v *visit) render(title string, data any) error {
-	f, status := frame{Title: title, Data: data, Notice: v.notice()}, http.StatusOK
+func (v *visit) render(page page) error {
+	shown, err := page.show(v)
+	if err != nil {
+		return err
+	}
+	if v.wantsJSON() {
+		v.writeJSON(http.StatusOK, shown.Data)
+		return nil
+	}
+	f, status := frame{content: shown, Notice: v.notice()}, http.StatusOK
 	if v.refused != nil {
 		status, f.Problem = v.describe(v.refused)
 	}
-	var err error
 	if f.Switcher, err = v.switcher(); err != nil {
 		return err
 	}

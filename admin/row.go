@@ -57,33 +57,31 @@ func (v *visit) findRow(table *catalog.Table, columns []string) (row, error) {
 	return rows[0], nil
 }
 
-func showRow(v *visit) (err error) {
+func showRow(v *visit) (_ content, err error) {
 	p := rowPage{Action: cmp.Or(v.Param("action"), catalog.Read), May: map[string]bool{}}
 	if p.Table, err = v.core().Policy().Table(v.Param("table")); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Columns, err = v.shownColumns(p.Table); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Row, err = v.findRow(p.Table, p.Columns); err != nil {
-		return err
+		return content{}, err
 	}
 	if err := v.lookUp(p.Row.Owner); err != nil {
-		return err
+		return content{}, err
 	}
 	if err := p.findChanges(v); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Grants, err = v.grants(p.Table, p.target(), p.May[catalog.Share]); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.AudienceMistake, err = v.mistake(p.findAudience(v)); err != nil {
-		return err
+		return content{}, err
 	}
-	if p.ExplanationMistake, err = v.mistake(p.explain(v)); err != nil {
-		return err
-	}
-	return v.render(p.Table.Name+" / "+p.Row.ID, p)
+	p.ExplanationMistake, err = v.mistake(p.explain(v))
+	return content{p.Table.Name + " / " + p.Row.ID, p}, err
 }
 
 func (p *rowPage) target() perms.Target { return perms.Row(p.Table.Name, p.Row.ID) }

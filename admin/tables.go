@@ -20,7 +20,7 @@ func (v *visit) tables() []*catalog.Table {
 	return slices.SortedFunc(maps.Values(v.core().Policy().Shared.Tables), func(a, b *catalog.Table) int { return strings.Compare(a.Name, b.Name) })
 }
 
-func showTables(v *visit) error { return v.render("Tables", v.tables()) }
+func showTables(v *visit) (content, error) { return content{"Tables", v.tables()}, nil }
 
 type tablePage struct {
 	Table     *catalog.Table
@@ -38,27 +38,25 @@ type tablePage struct {
 	Grants  grantList
 }
 
-func showTable(v *visit) error {
+func showTable(v *visit) (content, error) {
 	table, err := v.core().Policy().Table(v.Param("name"))
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	p := tablePage{Table: table, Browsable: v.browsable(table), AcrossOrgs: table.Tenant() && v.Org() == ""}
 	if p.Browsable {
 		if p.Mistake, err = v.mistake(p.readRows(v)); err != nil {
-			return err
+			return content{}, err
 		}
 	}
 	if p.Links, err = v.rowLinks(table, p.Rows); err != nil {
-		return err
+		return content{}, err
 	}
 	if err := lookUp(v, p.Rows, func(r row) string { return r.Owner }); err != nil {
-		return err
+		return content{}, err
 	}
-	if p.Grants, err = v.grants(table, perms.EveryRow(table.Name), true); err != nil {
-		return err
-	}
-	return v.render(table.Name, p)
+	p.Grants, err = v.grants(table, perms.EveryRow(table.Name), true)
+	return content{table.Name, p}, err
 }
 
 func (p *tablePage) readRows(v *visit) (err error) {

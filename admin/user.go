@@ -32,32 +32,32 @@ type tableRights struct {
 	Browsable bool
 }
 
-func showUser(v *visit) (err error) {
+func showUser(v *visit) (_ content, err error) {
 	var p userPage
 	if p.Person, err = v.visiblePerson(v.Param("id")); err != nil {
-		return err
+		return content{}, err
 	}
 	users, err := v.load(p.Person.ID)
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	access, err := users[0].Access()
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Rights, err = v.rights(perms.ToUser(p.Person.ID)); err != nil {
-		return err
+		return content{}, err
 	}
 	if p.Ban, err = v.banOf(p.Person.ID); err != nil {
-		return err
+		return content{}, err
 	}
 	groups, err := v.groups()
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	p.Root, p.Rights.Banned, p.Tables = access.User.IsRoot(), access.Banned(), v.tableRights(access)
 	p.sortGroups(groups, access.User.Groups())
-	return v.render(p.Person.Name(), p)
+	return content{p.Person.Name(), p}, nil
 }
 
 func (v *visit) tableRights(access core.Access) []tableRights {

@@ -15,18 +15,15 @@ type userLine struct {
 	Banned        bool
 }
 
-func showUsers(v *visit) error {
+func showUsers(v *visit) (content, error) {
 	search := strings.TrimSpace(v.Param("q"))
 	ids, err := v.readPeople(store.PeopleFilter{Org: v.Org(), Search: search, After: v.Param("after"), Limit: pageSize + 1})
 	if err != nil {
-		return err
+		return content{}, err
 	}
 	page := core.CutPage(ids, pageSize, core.ShowID)
 	lines, err := v.userLines(page.Items)
-	if err != nil {
-		return err
-	}
-	return v.render("Users", perms.Paged[userLine]{Items: lines, Next: page.Next})
+	return content{"Users", perms.Paged[userLine]{Items: lines, Next: page.Next}}, err
 }
 
 func (v *visit) userLines(ids []string) ([]userLine, error) {

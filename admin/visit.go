@@ -55,7 +55,7 @@ func (v *visit) serve() {
 	case v.r.Method == http.MethodPost && !v.wantsJSON():
 		err = fault.Invalid("this page has no forms")
 	default:
-		err = page.show(v)
+		err = v.render(page)
 	}
 	if err != nil {
 		v.fail(err)
@@ -75,7 +75,7 @@ func (v *visit) submit(page page) error {
 		v.refused = form.run(v)
 	}
 	if v.refused != nil {
-		return page.show(v)
+		return v.render(page)
 	}
 	if v.next == "" {
 		v.next = v.Here()
