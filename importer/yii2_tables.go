@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
@@ -22,10 +23,8 @@ func (y *yii2Reader) eachRow(ctx context.Context, table string, required, option
 	if err != nil {
 		return err
 	}
-	values, targets, row := make([][]byte, len(names)), make([]any, len(names)), map[string]string{}
-	for i := range values {
-		targets[i] = &values[i]
-	}
+	values, row := make([][]byte, len(names)), map[string]string{}
+	targets := core.Pointers(values)
 	err = y.Each(ctx, func(scan store.Scan) error {
 		if err := scan(targets...); err != nil {
 			return err

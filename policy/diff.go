@@ -2,8 +2,10 @@ package policy
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
+	"unicode"
+
+	"github.com/rowperm/rowperm/internal/util/textfile"
 )
 
 // Diff is how a database differs from a file, or did before [Apply].
@@ -92,17 +94,7 @@ func (c Change) String() string {
 }
 
 // printable escapes whatever a terminal would act on or hide.
-func printable(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if strconv.IsPrint(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return out.String()
-}
+func printable(text string) string { return textfile.Escape(text, unicode.IsPrint) }
 
 // differences compares two lists of the same settings. Either may be nil.
 func differences(before, after []setting) []Field {

@@ -76,14 +76,14 @@ func (b *block) add(child block) { b.under = append(b.under, child) }
 // namedBlock writes names as a list if none has settings, and otherwise one a line.
 func namedBlock(key string, names []setting) block {
 	const width = 100
-	var quoted []string
+	var plain []string
 	mapping, list := entry(key), entry(key)
 	for _, name := range names {
-		quoted = append(quoted, scalar(name.key))
+		plain = append(plain, name.key)
 		mapping.add(block{line: strings.TrimSpace(scalar(name.key) + ": " + name.value)})
 		list.add(block{line: "- " + scalar(name.key)})
 	}
-	switch line := key + ": [" + strings.Join(quoted, ", ") + "]"; {
+	switch line := key + ": " + listValue(plain); {
 	case len(given(names)) > 0:
 		return mapping
 	case len(line) > width:

@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -28,7 +29,7 @@ func (a *app) banCommand() *cobra.Command {
 			}
 			names, err := namesFor(a, actor, bans, func(ban rbac.BanRecord) perms.Subject { return perms.ToUser(ban.User) })
 			return tabulate(bans, "USER ORG UNTIL REASON", func(ban rbac.BanRecord) []string {
-				return []string{names.username(ban.User), ban.Org, timeText(ban.Until), ban.Reason}
+				return []string{names.username(ban.User), ban.Org, catalog.TimeText(ban.Until), ban.Reason}
 			}), err
 		}))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rowperm/rowperm/internal/engine/core"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -96,7 +97,7 @@ func (a *app) aclCommand() *cobra.Command {
 				lines[i] = aclLine{choose(e.Deny, "deny", "allow"), names.subjectName(e.To), e.Action, e.On.Scope, e.Org, e.Until}
 			}
 			return tabulate(lines, "EFFECT SUBJECT ACTION SCOPE ORG UNTIL", func(l aclLine) []string {
-				return []string{l.Effect, l.Subject, l.Action, string(l.Scope), l.Org, timeText(l.Until)}
+				return []string{l.Effect, l.Subject, l.Action, string(l.Scope), l.Org, catalog.TimeText(l.Until)}
 			}), err
 		})
 }

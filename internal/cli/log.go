@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rowperm/rowperm/audit"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -33,7 +34,7 @@ func (a *app) logCommand() *cobra.Command {
 			a.noteNext(entries.Next)
 			return tabulate(entries.Items, "WHEN WHO ORG OPERATION TABLE TARGET BEFORE AFTER", func(e audit.Entry) []string {
 				who := choose(actorOf(e).Kind == perms.SubjectUser, names.subjectName(actorOf(e)), e.Actor)
-				return []string{timeText(e.At), who, e.Org, e.Operation, e.Table, e.Target, string(e.Before), string(e.After)}
+				return []string{catalog.TimeText(e.At), who, e.Org, e.Operation, e.Table, e.Target, string(e.Before), string(e.After)}
 			}), nil
 		})
 	flags := command.Flags()

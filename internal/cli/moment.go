@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/rowperm/rowperm/internal/model/catalog"
 )
 
 // moment is a flag for a time, given as a date, in RFC 3339, or as a distance from now.
@@ -15,7 +17,7 @@ type moment struct {
 }
 
 func (m *moment) Type() string   { return "TIME" }
-func (m *moment) String() string { return timeText(m.Time) }
+func (m *moment) String() string { return catalog.TimeText(m.Time) }
 
 func (m *moment) Set(text string) error {
 	const day = 24 * time.Hour

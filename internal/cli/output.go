@@ -11,6 +11,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/rowperm/rowperm/internal/util/textfile"
 	"github.com/rowperm/rowperm/perms"
 )
 
@@ -22,18 +23,7 @@ const (
 )
 
 // inert escapes whatever a terminal would act on, or that could pass for the end of a line or cell.
-func inert(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			quoted := strconv.QuoteRune(r)
-			b.WriteString(quoted[1 : len(quoted)-1])
-		}
-	}
-	return b.String()
-}
+func inert(text string) string { return textfile.Escape(text, unicode.IsGraphic) }
 
 func inertLines(text string) string {
 	lines := strings.Split(text, "\n")
@@ -145,13 +135,6 @@ func allPages[T any](read func(perms.Page) (perms.Paged[T], error)) ([]T, error)
 			return all, nil
 		}
 	}
-}
-
-func timeText(t time.Time) string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.UTC().Format(time.RFC3339)
 }
 
 func choose(condition bool, yes, no string) string {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/rbac"
 )
@@ -86,7 +87,7 @@ func (a *app) listHolders() *cobra.Command {
 				lines[i] = line{names.subjectName(h.Subject), h.Through.Item, names.subjectName(h.Through.To), h.Conditional, h.Through.Until}
 			}
 			return tabulate(lines, "HOLDER THROUGH ASSIGNED_TO BY_RULE UNTIL", func(l line) []string {
-				return []string{l.Holder, l.Through, l.AssignedTo, choose(l.Conditional, "yes", ""), timeText(l.Until)}
+				return []string{l.Holder, l.Through, l.AssignedTo, choose(l.Conditional, "yes", ""), catalog.TimeText(l.Until)}
 			}), err
 		})
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/internal/store"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
 )
@@ -79,16 +78,8 @@ func (a *app) matchingKeys(actor *perms.User, name, where string) ([]string, err
 	}
 	key := db.Dialect.Quote(table.Key.Name)
 	selection := sq.Select(dialect.Fill(db.Dialect.TextOf, key)).From(table.SQL).Where(where)
-	sql, args, err := query.Guard(actor, selection).ToSql()
-	if err != nil {
-		return nil, err
-	}
-	var keys []string
-	err = db.EachNative(a.ctx, func(scan store.Scan) error {
-		var key string
-		err := scan(&key)
-		keys = append(keys, key)
-		return err
-	}, sql, args...)
-	return keys, err
+	return query.Collect(a.ctx, query.Guard(actor, selection), func(row *query.Row) (key string, err error) {
+		err = row.Scan(&key)
+		return key, err
+	})
 }

@@ -20,7 +20,7 @@ var Assignments = Records[catalog.Assignment]{
 		return stale, Entry{Org: a.Org, Target: a.Subject, After: struct {
 			Item  string `json:"item"`
 			Until string `json:"until,omitempty"`
-		}{a.ItemName, logTime(a.Until)}}
+		}{a.ItemName, catalog.TimeText(a.Until)}}
 	},
 }
 

@@ -53,7 +53,7 @@ func describeGrant(g catalog.Grant, to string) (stale string, entry Entry) {
 		Scope   string         `json:"scope"`
 		Subject string         `json:"subject"`
 		Until   string         `json:"until,omitempty"`
-	}{g.Action, g.Effect, scope, to, logTime(g.Until)}}
+	}{g.Action, g.Effect, scope, to, catalog.TimeText(g.Until)}}
 }
 
 // Grants lists the table-wide grants in a scope, expired ones too: those on one table, or all if its name is empty.

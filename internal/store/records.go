@@ -187,14 +187,6 @@ func (r Records[T]) log(ctx context.Context, w Writer, operation string, before,
 	return w.Log(ctx, "", entries...)
 }
 
-// logTime spells an expiry for the audit log. It is empty for "never".
-func logTime(until time.Time) string {
-	if until.IsZero() {
-		return ""
-	}
-	return until.UTC().Format(time.RFC3339)
-}
-
 // A statement stays far below every database's limit on parameters, and MySQL's on a packet.
 const (
 	maxArguments = 900

@@ -79,3 +79,11 @@ func CheckExpiry(until time.Time, now int64) error {
 	}
 	return nil
 }
+
+// TimeText spells a time for people, in UTC. It is empty for "never".
+func TimeText(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.UTC().Format(time.RFC3339)
+}
