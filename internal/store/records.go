@@ -195,27 +195,21 @@ const (
 
 // insert adds rows with few statements. The table is given with its columns: "t (a, b)".
 func (s Store) insert(ctx context.Context, into string, rows [][]any) error {
-	for len(rows) > 0 {
-		args, count := fill(rows)
-		tuple := ", (?" + strings.Repeat(", ?", len(rows[0])-1) + ")"
-		if _, err := s.Exec(ctx, "INSERT INTO "+into+" VALUES"+strings.Repeat(tuple, count)[1:], args...); err != nil {
+	var args []any
+	size := 0
+	for i, row := range rows {
+		for _, value := range row {
+			text, _ := value.(string)
+			size += len(text)
+		}
+		if args = append(args, row...); len(args) < maxArguments && size < maxBytes && i < len(rows)-1 {
+			continue
+		}
+		tuple := ", (?" + strings.Repeat(", ?", len(row)-1) + ")"
+		if _, err := s.Exec(ctx, "INSERT INTO "+into+" VALUES"+strings.Repeat(tuple, len(args)/len(row))[1:], args...); err != nil {
 			return err
 		}
-		rows = rows[count:]
+		args, size = args[:0], 0
 	}
 	return nil
-}
-
-// fill takes as many rows as suit one statement.
-func fill(rows [][]any) (args []any, count int) {
-	size := 0
-	for ; count < len(rows) && len(args) < maxArguments && size < maxBytes; count++ {
-		for _, value := range rows[count] {
-			if text, ok := value.(string); ok {
-				size += len(text)
-			}
-		}
-		args = append(args, rows[count]...)
-	}
-	return args, count
 }

@@ -62,13 +62,8 @@ func (w Writer) PutRule(ctx context.Context, rule catalog.Rule) error {
 	}
 	after := StoredRule{rule.Name, rule.Description, catalog.Encode(&rule)}
 	before, err := rules.Find(ctx, w.Store, after)
-	if err != nil {
+	if err != nil || before != nil && *before == after {
 		return err
-	}
-	if before != nil {
-		if old, err := before.Decode(); err == nil && old == rule {
-			return nil
-		}
 	}
 	return rules.Put(ctx, w, before, after)
 }

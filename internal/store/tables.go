@@ -163,14 +163,12 @@ func (w Writer) DeleteAction(ctx context.Context, table string, old catalog.Acti
 		"DELETE FROM rowperm_actions WHERE table_name = ? AND name = ?", table, old.Name)
 }
 
-// actionState is an action as the audit log shows it.
-type actionState struct {
-	Kind         string          `json:"kind"`
-	Statuses     rowperm.Status  `json:"statuses,omitempty"`
-	To           *rowperm.Status `json:"to,omitempty"`
-	BanSensitive bool            `json:"ban_sensitive,omitempty"`
-}
-
-func auditedAction(action catalog.Action) actionState {
-	return actionState{action.Kind(), action.Statuses, action.Target(), action.BanSensitive}
+// auditedAction returns an action as the audit log shows it.
+func auditedAction(action catalog.Action) any {
+	return struct {
+		Kind         string          `json:"kind"`
+		Statuses     rowperm.Status  `json:"statuses,omitempty"`
+		To           *rowperm.Status `json:"to,omitempty"`
+		BanSensitive bool            `json:"ban_sensitive,omitempty"`
+	}{action.Kind(), action.Statuses, action.Target(), action.BanSensitive}
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"database/sql"
@@ -62,7 +63,8 @@ func (s Store) InBatch() bool {
 // Write runs a change that takes no user, under the policy lock. It is logged under the
 // context's actor, and empties the user cache of every engine that was opened on the same handle.
 func (s Store) Write(ctx context.Context, work func(w Writer) error) error {
-	author := Author{ActorFrom(ctx), time.Now, func([]string) { s.writeCounter().Add(1) }}
+	actor, _ := ctx.Value(actorKey{}).(string)
+	author := Author{cmp.Or(actor, "system"), time.Now, func([]string) { s.writeCounter().Add(1) }}
 	return s.WriteAs(ctx, author, true, work)
 }
 

@@ -36,7 +36,7 @@ func (c *Cache[K, V]) Get(key K) (V, bool) {
 		return none, false
 	}
 	c.order.MoveToFront(element)
-	return c.entryOf(element).value, true
+	return element.Value.(*entry[K, V]).value, true
 }
 
 // Put stores a value. One that costs more than the whole budget is not kept.
@@ -49,7 +49,7 @@ func (c *Cache[K, V]) Put(key K, value V, cost int) {
 	}
 	c.entries[key] = c.order.PushFront(&entry[K, V]{key, value, cost})
 	for c.spent += cost; c.spent > c.budget; {
-		c.remove(c.entryOf(c.order.Back()).key)
+		c.remove(c.order.Back().Value.(*entry[K, V]).key)
 	}
 }
 
@@ -64,13 +64,8 @@ func (c *Cache[K, V]) Clear() {
 
 func (c *Cache[K, V]) remove(key K) {
 	if element, ok := c.entries[key]; ok {
-		c.spent -= c.entryOf(element).cost
+		c.spent -= element.Value.(*entry[K, V]).cost
 		c.order.Remove(element)
 		delete(c.entries, key)
 	}
-}
-
-func (c *Cache[K, V]) entryOf(element *list.Element) *entry[K, V] {
-	stored, _ := element.Value.(*entry[K, V])
-	return stored
 }
