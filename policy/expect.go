@@ -141,7 +141,7 @@ func (t testEntry) run(ctx context.Context, engine *perms.Engine) ([]string, err
 		answer, err = perms.CanTable(user, t.object, t.table)
 	default:
 		if answer, err = perms.CanContext(ctx, user, t.object, t.table, *t.id); err == nil && !answer {
-			err = t.needRow(ctx, engine)
+			err = t.needRow(ctx, (*core.User)(user))
 		}
 	}
 	switch {
@@ -157,16 +157,12 @@ func (t testEntry) run(ctx context.Context, engine *perms.Engine) ([]string, err
 }
 
 // needRow looks in every organisation, since a test may well be about another one's row.
-func (t testEntry) needRow(ctx context.Context, engine *perms.Engine) error {
-	policy, err := (*core.Engine)(engine).Policy(ctx, "")
+func (t testEntry) needRow(ctx context.Context, user *core.User) error {
+	table, err := user.Policy().Table(t.table)
 	if err != nil {
 		return err
 	}
-	table, err := policy.Table(t.table)
-	if err != nil {
-		return err
-	}
-	found, err := (*core.Engine)(engine).Store().HasRow(ctx, table, table.Key, *t.id)
+	found, err := user.Store().HasRow(ctx, table, table.Key, *t.id)
 	if err == nil && !found {
 		return fault.New(rowperm.ErrNotFound, t.target().String(), "there is no such row")
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/usercache"
@@ -161,7 +160,7 @@ func (u *User) Reload(ctx context.Context, request Request) (*User, error) {
 	if err := u.Check(); err != nil {
 		return nil, err
 	}
-	fresh := u.blank(request, request.Outside, u.engine.Now())
+	fresh := &facts{request: request, outside: request.Outside, loadedAt: u.engine.Now()}
 	if u.facts.id != "" {
 		if err := u.engine.askSource(ctx, u.facts.id, fresh); err != nil {
 			return nil, err
@@ -172,25 +171,20 @@ func (u *User) Reload(ctx context.Context, request Request) (*User, error) {
 
 // refresh returns the user's access as the database has it now. They keep their age, because the outside source is not asked again.
 func (u *User) refresh(ctx context.Context) (Access, error) {
-	fresh, err := u.reread(ctx, u.blank(u.facts.request, u.facts.outside, u.facts.loadedAt))
+	fresh, err := u.reread(ctx, &facts{request: u.facts.request, outside: u.facts.outside, loadedAt: u.facts.loadedAt})
 	if err != nil {
 		return Access{}, err
 	}
 	return fresh.Access()
 }
 
-// blank returns facts that say only who the user is, for another load to fill in.
-func (u *User) blank(request Request, outside Outside, loadedAt time.Time) *facts {
-	f := &facts{request: request, outside: outside, loadedAt: loadedAt, guest: u.facts.guest, superuser: u.facts.superuser}
-	if f.superuser {
-		f.username, f.memberships = u.facts.username, rowperm.GroupRoot
-	}
-	return f
-}
-
+// reread fills in new facts about the same user, without the user cache.
 func (u *User) reread(ctx context.Context, f *facts) (*User, error) {
 	var ids []any
-	if u.facts.id != "" {
+	switch f.guest, f.superuser = u.facts.guest, u.facts.superuser; {
+	case f.superuser:
+		f.username, f.memberships = u.facts.username, rowperm.GroupRoot
+	case !f.guest:
 		ids = []any{u.facts.id}
 	}
 	return first(u.engine.load(ctx, f.request.Org, ids, []*facts{f}, false))
