@@ -88,14 +88,12 @@ func builtInAdmin() catalog.Item {
 
 // tableEntry has nil for each setting that the file leaves out.
 type tableEntry struct {
-	name                     word
-	public, guests           bool
+	name word
+	// settings holds what needs no look-up in the database. The planner fills in the rest.
+	settings                 schema.Table
+	public                   bool
 	tenant                   *bool
-	columns                  schema.Columns
-	ownerType, orgType       schema.IDType
 	group, status            []word
-	mode                     *rowperm.Mode
-	noOwner                  bool
 	rowActions, tableActions []actionEntry
 	fields                   []fieldEntry
 	grants                   []grantEntry

@@ -20,10 +20,10 @@ func (f *File) readTable(name word, n node) {
 	}
 	n.fields(fields{
 		"public":        intoFlag(&table.public),
-		"guests":        intoFlag(&table.guests),
+		"guests":        intoFlag(&table.settings.Guests),
 		"tenant":        func(n node) { table.tenant = new(n.flag()) },
-		"owner_type":    idType(&table.ownerType),
-		"org_type":      idType(&table.orgType),
+		"owner_type":    idType(&table.settings.OwnerType),
+		"org_type":      idType(&table.settings.OrgType),
 		"columns":       table.readColumns,
 		"defaults":      table.readDefaults,
 		"actions":       func(n node) { table.rowActions = readActions(n, false) },
@@ -39,20 +39,20 @@ func (f *File) readTable(name word, n node) {
 
 func (t *tableEntry) readColumns(n node) {
 	n.fields(fields{
-		"key":    intoName("column", &t.columns.Key),
-		"owner":  intoName("column", &t.columns.Owner),
-		"group":  intoName("column", &t.columns.Group),
-		"mode":   intoName("column", &t.columns.Mode),
-		"status": intoName("column", &t.columns.Status),
-		"org":    intoName("column", &t.columns.Org),
+		"key":    intoName("column", &t.settings.Columns.Key),
+		"owner":  intoName("column", &t.settings.Columns.Owner),
+		"group":  intoName("column", &t.settings.Columns.Group),
+		"mode":   intoName("column", &t.settings.Columns.Mode),
+		"status": intoName("column", &t.settings.Columns.Status),
+		"org":    intoName("column", &t.settings.Columns.Org),
 	})
 }
 
 func (t *tableEntry) readDefaults(n node) {
 	n.fields(fields{
-		"owner":  func(n node) { t.noOwner = n.oneOf("none") == "none" },
+		"owner":  func(n node) { t.settings.Defaults.NoOwner = n.oneOf("none") == "none" },
 		"group":  func(n node) { t.group = n.bitNames("group") },
-		"mode":   func(n node) { t.mode = new(n.mode()) },
+		"mode":   func(n node) { t.settings.Defaults.Mode = new(n.mode()) },
 		"status": func(n node) { t.status = n.bitNames("status") },
 	})
 }

@@ -115,10 +115,8 @@ func (p *plan) planPublic(ctx context.Context, name string, at textfile.Position
 }
 
 func (p *plan) planProtected(ctx context.Context, name string, relation *introspect.Relation, entry tableEntry) {
-	t := &plannedTable{at: entry.name.at, entry: entry, old: p.table(name), actions: map[string]schema.Action{}, Table: schema.Table{
-		Name: name, Columns: entry.columns, Guests: entry.guests, OwnerType: entry.ownerType, OrgType: entry.orgType,
-		Tenant: entry.tenant != nil && *entry.tenant, Defaults: schema.Defaults{Mode: entry.mode, NoOwner: entry.noOwner}, Overwrite: true,
-	}}
+	t := &plannedTable{at: entry.name.at, entry: entry, old: p.table(name), actions: map[string]schema.Action{}, Table: entry.settings}
+	t.Name, t.Tenant, t.Overwrite = name, entry.tenant != nil && *entry.tenant, true
 	if entry.tenant != nil && !t.Tenant && (t.old.Tenant || t.Columns.Org != "") {
 		p.refuse(t.at, rowperm.ErrConflict, "%q has an organisation column, so it cannot have \"tenant: false\"", name)
 	}
