@@ -78,3 +78,26 @@ func (f Filter) check() error {
 	}
 	return nil
 }
+
+// Prune removes the entries from before a time, and returns how many. It is for root only, and
+// is itself logged. Root loaded for an organisation prunes only that organisation's entries.
+func Prune(ctx context.Context, user *perms.User, before time.Time) (removed int64, err error) {
+	err = (*core.User)(user).Change(ctx, func(c core.Change) (err error) {
+		if err := c.MustBeRoot("prune the audit log"); err != nil {
+			return err
+		}
+		if before.IsZero() {
+			return fault.Invalid("the time to prune up to is not set")
+		}
+		removed, err = c.Store.PruneAudit(ctx, c.User.Org(), before)
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return removed, nil
+}
+
+// WithActor names who is behind the changes that take no user, such as schema.Protect.
+// It has no effect on a change that takes one.
+func WithActor(ctx context.Context, name string) context.Context { return store.WithActor(ctx, name) }
