@@ -9,7 +9,7 @@ import (
 	"github.com/rowperm/rowperm/rbac"
 )
 
-// rights is what a user or a group has been assigned, and what that comes to.
+// rights holds the assignments of a user or a group, and all the items that they hold as a result.
 type rights struct {
 	Assignments []rbac.Assignment
 	Holdings    []rbac.Holding

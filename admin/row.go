@@ -35,7 +35,7 @@ type rowPage struct {
 	Explanation *perms.Explanation
 	// AudienceSkipped is set if nobody asked for the audience, and it took too long.
 	AudienceSkipped bool
-	// The mistakes say why the audience or the explanation is missing.
+	// These are messages that say why the audience or the explanation is missing.
 	AudienceMistake, ExplanationMistake string
 }
 

@@ -28,7 +28,7 @@ type visit struct {
 	name  string
 	query url.Values
 
-	// arrived is the user as the application loaded them; user is the same person in the organisation shown.
+	// arrived is the user as the application loaded them. user is the same person, loaded for the organisation shown.
 	arrived, user *perms.User
 	access        core.Access
 	// The names that the page shows are read once, when they are first needed.

@@ -178,7 +178,7 @@ func (c *casbinImport) connect() {
 			c.links = append(c.links, link{head(subject), held})
 		}
 	}
-	// To Casbin every name holds the role of that name.
+	// In Casbin, a user who has the name of a role holds that role.
 	for _, role := range c.items {
 		if role.Kind == catalog.Role {
 			c.assignments = append(c.assignments, assignment{user: role.Name, org: role.Org, item: keyOf(&role), namesake: true})

@@ -63,7 +63,7 @@ func insert[T any](ctx context.Context, m *merge, what string, records []T, add 
 	return nil
 }
 
-// missingOf counts the wanted records, and returns those whose names are not stored.
+// missingOf adds the wanted records to the summary, and returns those whose names are not stored yet.
 func missingOf[T any](m *merge, what string, wanted, stored []T, name func(T) string) []T {
 	present := map[string]bool{}
 	for _, record := range stored {

@@ -166,7 +166,7 @@ func (y *yii2Reader) readAssignments(ctx context.Context) error {
 	return err
 }
 
-// storable turns bytes into text that they can be had back from. PHP puts NUL in the names of an object's private fields.
+// storable encodes data as base64 unless it is plain text. PHP puts NUL in the names of an object's private fields.
 func storable(data string) string {
 	const marker = "base64:"
 	if catalog.IsText(data) && !strings.HasPrefix(data, marker) {

@@ -191,8 +191,8 @@ func changeAsRoot(ctx context.Context, user *User, what, table string, id any, w
 	})
 }
 
-// lockRowFor locks a row on which the user may do all of the actions. Its last answer is whether they may read it.
-// A refusal admits that the row exists only to somebody who may read it, or do the first action.
+// lockRowFor locks a row on which the user may do all of the actions. The last of Passed is for read.
+// A user who may neither read the row nor do the first action gets ErrNotFound, which hides that it exists.
 func lockRowFor(ctx context.Context, c core.Change, table *catalog.Table, id any, actions []string) (core.Row, error) {
 	row, err := c.LockRow(ctx, table, id, append(slices.Clone(actions), catalog.Read)...)
 	if err != nil {

@@ -132,7 +132,7 @@ func (e *privilegeEdit) validate() error {
 	return nil
 }
 
-// widens reports whether the edit can give somebody access. Even granting a deny can, if it replaces one that expires later.
+// widens reports whether the edit can give somebody access. Granting a deny can too, by shortening an existing one.
 func (e *privilegeEdit) widens() bool { return e.Deny || !e.revoke }
 
 func (e *privilegeEdit) authoriseWide() error {

@@ -45,7 +45,7 @@ func Apply(ctx context.Context, user *perms.User, file *File, options ...Option)
 	}
 	a := &application{user: (*core.User)(user), file: file, options: options}
 	ctx = store.WithActor(ctx, a.user.Actor())
-	// Where a change of structure would commit, it is made before the transaction, unless that is the caller's.
+	// On MySQL, DDL commits a transaction. So it runs before ours, unless we are inside the caller's.
 	atOnce := true
 	if s.Dialect.DDLCommits {
 		if atOnce, err = introspect.InTransaction(ctx, s); err != nil {

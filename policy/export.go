@@ -178,7 +178,7 @@ func (e exporter) itemBlocks(kind catalog.ItemKind) block {
 	return section
 }
 
-// adminSettings lists how the built-in permission was changed. What was cleared has to be written out.
+// adminSettings lists how the built-in permission was changed. A cleared setting is written as "" or false, since a missing key means the built-in value.
 func adminSettings(admin catalog.Item) []setting {
 	var settings []setting
 	for _, field := range differences(itemSettings(builtInAdmin()), itemSettings(admin)) {

@@ -28,7 +28,7 @@ type File struct {
 	tests    []testEntry
 }
 
-// word is a scalar of the file, and where it stands.
+// word is a single value in the file, with its position.
 type word struct {
 	text string
 	at   textfile.Position

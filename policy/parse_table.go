@@ -113,7 +113,7 @@ func (t *tableEntry) readGrant(n node) {
 	if len(actions) == 0 || len(subjects) == 0 || allowed != nil && denied != nil {
 		n.fail("a grant has either allow or deny, with actions, and to, with subjects")
 	}
-	// The product could be far larger than the file.
+	// Each action is paired with each subject, which could come to far more than the file holds.
 	const maxPairs = 100_000
 	if len(t.grants)+len(actions)*len(subjects) > maxPairs {
 		n.fail("the grants of a table come to at most %d pairs of an action and a subject", maxPairs)

@@ -13,7 +13,7 @@ import (
 )
 
 // setting is a key of the file and its value, as YAML on one line. An empty value is left out.
-// The export and the diff are both made of these, so they cannot disagree on what a thing consists of.
+// The export and the diff are both made of these, so they always cover the same keys.
 type setting struct{ key, value string }
 
 var (

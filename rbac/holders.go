@@ -46,7 +46,7 @@ func Holders(ctx context.Context, user *perms.User, item string, page perms.Page
 	})
 }
 
-// holderSearch takes a page from each source of holders. The first page of their union is the answer.
+// holderSearch reads a page of assignees, one of stored groups' members and one of mask groups' members, and merges them.
 type holderSearch struct {
 	reader
 	after string
@@ -78,7 +78,7 @@ func (s *holderSearch) rankAncestors(g *Graph, name string) {
 	}
 }
 
-// offer keeps the best way in which each subject holds the item; of equals, the first.
+// offer notes one way in which a subject holds the item, unless an earlier way ranks at least as well.
 func (s *holderSearch) offer(subject perms.Subject, through Assignment) {
 	key := subject.String()
 	if known, ok := s.found[key]; key > s.after && (!ok || s.rank[through.Item] < s.rank[known.Through.Item]) {

@@ -132,7 +132,7 @@ func (a *app) reading(usage, short, example string, run func(actor *perms.User, 
 	})
 }
 
-// changing makes a command whose work is one transaction, which --dry-run rolls back. Work says what it did.
+// changing makes a command whose work is one transaction, which --dry-run rolls back. Work returns the line to print.
 func (a *app) changing(usage, short, example string, work func(actor *perms.User, args []string) (string, error)) *cobra.Command {
 	return a.withDryRun(a.reading(usage, short, example, func(actor *perms.User, args []string) (output, error) {
 		return a.batch(actor, func(actor *perms.User) (output, error) {

@@ -24,7 +24,7 @@ func (a *app) describe(err error, args []string) string {
 	if near := a.nearest(err); near != "" {
 		message += "; did you mean " + strconv.Quote(near) + "?"
 	}
-	// A URL in the wrong place comes back in an error about something else.
+	// A URL that was typed in the wrong place is quoted in an unrelated error, so every argument is searched.
 	for _, given := range append([]string{a.Getenv("ROWPERM_DB")}, args...) {
 		for _, pattern := range secrets {
 			if match := pattern.FindStringSubmatchIndex(given); match != nil {

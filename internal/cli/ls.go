@@ -18,7 +18,7 @@ import (
 
 var titleLike = regexp.MustCompile(`(?i)(name|title|subject|label|description)$`)
 
-// titleColumn picks a column that tells rows apart. Not just any will do: the first might be a password hash.
+// titleColumn picks a column that tells rows apart. It goes by the name, since the first column might be a password hash.
 func titleColumn(table *catalog.Table) []string {
 	if i := slices.IndexFunc(table.Columns, titleLike.MatchString); i >= 0 {
 		return table.Columns[i : i+1]

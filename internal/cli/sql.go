@@ -70,7 +70,7 @@ func (a *app) sqlCommand() *cobra.Command {
 	return command
 }
 
-// These tell a write that returns no rows. One that they miss still runs, but its count of rows is not shown.
+// These recognise a write that returns no rows. A write that they miss still runs, but its count of rows is not shown.
 var (
 	plainWrite = regexp.MustCompile(`(?i)^\s*(INSERT|UPDATE|DELETE)\b`)
 	returning  = regexp.MustCompile(`(?i)\bRETURNING\b`)

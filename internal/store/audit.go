@@ -22,7 +22,7 @@ type Entry struct {
 }
 
 // Log appends to the audit log. Typed writes call it themselves; it is exported for changes to the
-// application's own tables. Stale names whose cached facts the change outdates, or is empty for nobody's.
+// application's own tables. Stale says which cached users to evict (see [Everybody]), and is empty for none.
 func (w Writer) Log(ctx context.Context, stale string, entries ...Entry) error {
 	if w.outdate(stale); w.summarised {
 		return nil

@@ -22,7 +22,7 @@ func OwnedBy(org string) Scope { return Scope{org: org} }
 // VisibleIn selects the records of one organisation, and the shared ones.
 func VisibleIn(org string) Scope { return Scope{org: org, withShared: true} }
 
-// Around selects the records that bear on an organisation: its own and the shared ones. Outside any, that is every record.
+// Around is VisibleIn, except that it selects every record if the name is empty.
 func Around(org string) Scope { return Scope{org: org, withShared: true, all: org == ""} }
 
 // conditions builds the WHERE clause of a listing, and what follows it.

@@ -21,7 +21,8 @@ var TableGrants = Records[catalog.Grant]{
 	describe: func(g catalog.Grant) (string, Entry) { return describeGrant(g, g.Subject) },
 }
 
-// grantsOn maps the grants on one row, or else the table-wide ones. To is the subject as the audit log shows it, with a role by its name.
+// grantsOn returns the records for the grants on one row or, with a nil row, for the table-wide ones.
+// To is the subject for the audit log, which shows a role by its name and not by its ID.
 func (s Store) grantsOn(row *catalog.RowKey, to string) Records[catalog.Grant] {
 	r := TableGrants
 	r.lock, r.describe = s.Dialect.ForUpdate, func(g catalog.Grant) (string, Entry) { return describeGrant(g, cmp.Or(to, g.Subject)) }
@@ -124,7 +125,7 @@ type GrantSource struct {
 }
 
 // CopyGrants adds with one statement those of the source's grants that are missing, and counts them.
-// It knows too little of them to log them, so call it inside [Writer.Summarise].
+// It does not log them one by one, so call it inside [Writer.Summarise].
 func (w Writer) CopyGrants(ctx context.Context, source GrantSource) (added, present int64, err error) {
 	into := "rowperm_table_grants (table_name, action, subject, org)"
 	selected := fmt.Sprintf("SELECT DISTINCT %s AS table_name, %s AS action, %s AS subject, %s AS org",

@@ -10,7 +10,7 @@ import (
 	"github.com/rowperm/rowperm/internal/model/fault"
 )
 
-// Items are the roles and permissions. Read new ones again for their IDs.
+// Items are the roles and permissions. The database gives a new one its ID, so read it back after Add.
 var Items = Records[catalog.Item]{
 	table: "rowperm_items", keyColumns: 1, generated: true, check: catalog.Item.Check,
 	putAs: "item.create", removedAs: "item.purge",
@@ -58,7 +58,7 @@ func (s Store) Namesakes(ctx context.Context, scope Scope, names ...string) (map
 	return byName, err
 }
 
-// ItemNames maps the subjects of those of the grants that are to items to the items' names.
+// ItemNames returns the names of the items that the grants are to, keyed by subject.
 func (s Store) ItemNames(ctx context.Context, grants []catalog.Grant) (map[string]string, error) {
 	var ids []int64
 	for _, grant := range grants {

@@ -33,7 +33,7 @@ type UserColumn struct {
 	Table, Column, Prefix string
 }
 
-// UserColumns lists every place where rowperm keeps something of a user's. Row grants come first.
+// UserColumns lists every column of rowperm's tables that can refer to a user. Row grants come first.
 func UserColumns() []UserColumn {
 	return []UserColumn{
 		{"rowperm_row_grants", "subject", catalog.UserPrefix},

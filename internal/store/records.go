@@ -21,7 +21,7 @@ type Records[T any] struct {
 	keyColumns int
 	// generated is set if the database makes the key.
 	generated bool
-	// lock ends the statement that finds a record, if its writers do not hold the policy lock.
+	// lock is a locking clause for Find. It is for tables that are written without the policy lock.
 	lock string
 	// fields returns pointers to the record's fields, in the order of the columns.
 	fields func(*T) []any
@@ -29,7 +29,7 @@ type Records[T any] struct {
 	check func(T) error
 	// putAs and removedAs are the operations under which the audit log shows the writes.
 	putAs, removedAs string
-	// describe says whose cached facts depend on a record, and how the audit log shows it, with its state in After.
+	// describe returns the cached users that depend on a record, and its audit entry, with the record in After.
 	describe func(T) (stale string, entry Entry)
 }
 
@@ -91,7 +91,7 @@ func (r Records[T]) list(ctx context.Context, s Store, c *conditions) ([]T, erro
 
 // Find returns the stored record that has the same key as the one given, or nil.
 func (r Records[T]) Find(ctx context.Context, s Store, record T) (*T, error) {
-	// The constant gives a table that is all key something to select.
+	// The constant keeps the select list from being empty if every column is in the key.
 	columns, dest := append([]string{"1"}, r.columns[r.keyColumns:]...), append([]any{new(int64)}, r.fields(&record)[r.keyColumns:]...)
 	found, err := s.One(ctx, dest, "SELECT "+strings.Join(columns, ", ")+" FROM "+r.table+r.whereKey()+r.lock, r.values(&record)[:r.keyColumns]...)
 	if !found {
@@ -102,7 +102,7 @@ func (r Records[T]) Find(ctx context.Context, s Store, record T) (*T, error) {
 
 // named returns the record of this name that comes first under the conditions, or else the error given.
 func (r Records[T]) named(ctx context.Context, s Store, c *conditions, name string, unknown error) (record T, err error) {
-	// A name that could not be stored may not even be fit to send.
+	// No record has an invalid name, and PostgreSQL would answer some with an error.
 	if catalog.CheckName("record", name) != nil {
 		return record, unknown
 	}

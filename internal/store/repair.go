@@ -12,7 +12,7 @@ import (
 func (s Store) UnknownOwners(ctx context.Context, table *catalog.Table, users *catalog.Users) ([]string, int64, error) {
 	var nobody string
 	if table.SQL == users.SQL {
-		// A row that a guest signed up has one of these if the column cannot be NULL.
+		// An account that a guest created has no owner. If the column cannot be NULL, it holds one of these.
 		nobody = " AND v.id NOT IN ('', '0', '00000000-0000-0000-0000-000000000000')"
 	}
 	return s.unknown(ctx, table, table.Owner.Name, users.SQL, s.Dialect.Quote(users.Key.Name), nobody)
@@ -35,7 +35,7 @@ func (s Store) unknown(ctx context.Context, table *catalog.Table, column, known,
 	return values, rows, err
 }
 
-// Unlink returns the statement that removes a link, for one that no call can name.
+// Unlink returns the statement that removes a link. It is for invalid links, which rbac.Exclude cannot reach.
 func Unlink(parent, child int64) string {
 	return fmt.Sprintf("DELETE FROM %s WHERE parent_id = %d AND child_id = %d", Includes.table, parent, child)
 }

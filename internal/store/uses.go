@@ -11,7 +11,7 @@ import (
 type Use struct {
 	What, Org string
 	Count     int64
-	// Blocks is set for policy, as opposed to data. An organisation's policy keeps the thing from being pruned.
+	// Blocks is set for roles, table-wide grants and groups' assignments. If they are an organisation's, pruning is refused.
 	Blocks bool
 }
 

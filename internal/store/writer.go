@@ -15,7 +15,7 @@ import (
 	"github.com/rowperm/rowperm/sqldb"
 )
 
-// A write names whose cached facts it outdates: Everybody, a user's subject, or OrgPrefix followed by
+// A write says which cached users it makes stale: Everybody, one user's subject, or OrgPrefix followed by
 // an organisation's name. PostgreSQL's triggers announce changes under the same names.
 const (
 	Everybody = "*"
@@ -27,12 +27,12 @@ type Author struct {
 	// Name is the actor in the audit log.
 	Name string
 	Now  func() time.Time
-	// Evict is told, when the outermost change has ended, whose cached facts it may have outdated.
+	// Evict is called when the outermost change has ended, with the cached users that may now be stale.
 	Evict func(stale []string)
 }
 
 // Writer is a change in progress. Each typed write adds its own audit entry
-// and notes whose cached facts it outdates, so a caller can forget neither.
+// and notes which cached users to evict, so a caller can forget neither.
 type Writer struct {
 	Store
 	author Author
@@ -105,8 +105,8 @@ func (s Store) WriteAs(ctx context.Context, author Author, lock bool, work func(
 // ends. One lock for all of them cannot deadlock, and makes a check such as
 // "would this close a cycle?" hold until the commit.
 func (s Store) lockPolicy(ctx context.Context) error {
-	// Every holder writes the row, so one whose snapshot is older than the last change
-	// gets an error from PostgreSQL, and sees a difference below on MySQL.
+	// Whoever takes the lock also changes its row. A transaction whose snapshot is older than that
+	// gets an error from PostgreSQL. On MySQL, its locking read differs from its plain one.
 	const read = "SELECT value FROM rowperm_settings WHERE name = 'lock'"
 	var locked, seen string
 	found, err := s.One(ctx, []any{&locked}, read+s.Dialect.ForUpdate)
@@ -126,7 +126,7 @@ func (s Store) lockPolicy(ctx context.Context) error {
 	return err
 }
 
-// write runs one statement and logs it. Stale names whose cached facts it outdates, or is empty for nobody's.
+// write runs one statement and logs it. See [Writer.Log] for stale.
 func (w Writer) write(ctx context.Context, stale string, entry Entry, query string, args ...any) error {
 	if _, err := w.Exec(ctx, query, args...); err != nil {
 		return err
@@ -145,7 +145,7 @@ func (w Writer) Summarise(ctx context.Context, entries []Entry, work func(w Writ
 	return w.Log(ctx, "", entries...)
 }
 
-// outdate notes whose cached facts to evict when the batch ends. The name may be empty.
+// outdate notes which cached users to evict when the batch ends. An empty name means none.
 func (w Writer) outdate(stale string) {
 	if b := w.batch; stale != "" && (len(b.stale) == 0 || b.stale[len(b.stale)-1] != stale) {
 		b.stale = append(b.stale, stale)

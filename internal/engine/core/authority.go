@@ -27,7 +27,7 @@ func (a Access) MustAdminister(org string) error {
 	return fault.New(rowperm.ErrForbidden, "", "this needs root, or %s in the organisation %q", catalog.AdminPermission, org)
 }
 
-// MustBeRoot refuses everybody but root, with the message "only root may" followed by what.
+// MustBeRoot refuses everybody but root, with a message such as "only root may define a rule".
 func (a Access) MustBeRoot(what string) error {
 	if a.User.IsRoot() {
 		return nil

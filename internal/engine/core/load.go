@@ -169,7 +169,7 @@ func (u *User) Reload(ctx context.Context, request Request) (*User, error) {
 	return u.reread(ctx, fresh)
 }
 
-// refresh returns the user's access as the database has it now. They keep their age, because the outside source is not asked again.
+// refresh returns the user's access as the database has it now. The time of loading stays, because the outside source is not asked again.
 func (u *User) refresh(ctx context.Context) (Access, error) {
 	fresh, err := u.reread(ctx, &facts{request: u.facts.request, outside: u.facts.outside, loadedAt: u.facts.loadedAt})
 	if err != nil {

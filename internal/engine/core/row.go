@@ -31,7 +31,7 @@ func (a Access) Inspect(ctx context.Context, table *catalog.Table, id any, decis
 	return a.inspect(ctx, table, id, "", decisions)
 }
 
-// Row reads the one row that the key means to this user, and tells which of the actions they may do to it.
+// Row reads the row with this key in the user's organisation, and tells which of the actions they may do to it.
 // A row that is missing or in another organisation is not found.
 func (a Access) Row(ctx context.Context, table *catalog.Table, id any, actions ...string) (Row, error) {
 	return a.row(ctx, table, id, "", actions)

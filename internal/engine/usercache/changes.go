@@ -27,7 +27,7 @@ type changeLog struct {
 type change struct {
 	sequence uint64
 	at       time.Time
-	// What is read before unsettledUntil may be from before the change's commit.
+	// The change may be uncommitted until unsettledUntil, so nothing that is read before then is cached.
 	unsettledUntil time.Time
 }
 

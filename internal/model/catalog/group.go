@@ -35,7 +35,7 @@ func (g Group) Check() error {
 	return CheckName("group", g.Name)
 }
 
-// CheckNameFree refuses a new name that one of the stored groups stands in the way of.
+// CheckNameFree refuses a new name that clashes with one of the stored groups.
 // Two organisations can use the same name, but neither can use a shared group's.
 func (g Group) CheckNameFree(stored []Group) error {
 	for _, other := range stored {

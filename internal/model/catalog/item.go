@@ -56,7 +56,7 @@ func (i Item) Check() error {
 		CheckText(i.Name, "category", i.Category), CheckText(i.Name, "data", i.Data), CheckText(i.Name, "value prefix", i.ValuePrefix))
 }
 
-// CheckNameFree refuses a new name that one of the stored items of that name stands in the way of.
+// CheckNameFree refuses a new name that clashes with one of the stored items of that name.
 // Two organisations can use the same name, but neither can use a shared item's.
 func (i Item) CheckNameFree(namesakes []*Item) error {
 	for _, other := range namesakes {

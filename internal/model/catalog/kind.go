@@ -123,7 +123,7 @@ func uuidText(raw []byte) string {
 }
 
 // CheckName refuses a name that is empty, too long, padded or holds control characters.
-// What says which kind of name it is, for the message.
+// The message calls it by what, such as "role".
 func CheckName(what, name string) error {
 	switch {
 	case name == "":
