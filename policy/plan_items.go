@@ -3,6 +3,7 @@ package policy
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/core"
@@ -35,7 +36,9 @@ func (p *plan) planItems(ctx context.Context) {
 	p.keep(err)
 	for _, entry := range p.file.items {
 		p.planItem(entry)
-		p.keepAt(entry.name.at, entry.CheckNameFree(namesakes[entry.Name]))
+		// A shared namesake was made after the state was read, by a concurrent call. The plan under the lock will see it.
+		ofOrgs := slices.DeleteFunc(namesakes[entry.Name], func(item *catalog.Item) bool { return item.Org == "" })
+		p.keepAt(entry.name.at, entry.CheckNameFree(ofOrgs))
 	}
 	p.then(phaseDefinitions, func(ctx context.Context, c core.Change) error {
 		if err := store.Items.Add(ctx, c.Store, added...); err != nil || added == nil {
