@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,11 +32,14 @@ func TestRefusalsNameTheWayOut(t *testing.T) {
 	for _, text := range []string{"DROP TABLE t_parent", "SELECT readfile('x')", "SELECT * FROM t_seen", "INSERT INTO t_parent VALUES (1)", "SELECT FROM FROM"} {
 		wantError(t, query.Raw(user, text), rowperm.ErrRefused, "query.Unguarded")
 	}
+	wantError(t, query.Raw(user, "SELECT * FROM rowperm_row_grants"), rowperm.ErrRefused, "send the plain statement")
 }
 
-func TestInsertAtTheLimitOfParameters(t *testing.T) {
+func TestStatementsAtTheLimitOfParameters(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		newDocs(t, db).write(t, "the guard adds none", manyParameters)
+		w := newDocs(t, db)
+		w.write(t, "the guard adds none", manyParameters)
+		w.write(t, "nor to the conditions of an upsert or a DELETE", manyParametersAndConditions)
 	})
 }
 
@@ -62,11 +66,17 @@ func computedValues(w writer) {
 		"psm: INSERT INTO docs (c_uid, c_owner) SELECT 11, c_owner FROM docs GROUP BY 2 HAVING min(n) = 1",
 		"psm: INSERT INTO docs (c_uid, c_owner) SELECT DISTINCT 11, c_owner FROM docs WHERE n < 4",
 		"ps: INSERT INTO docs (c_uid, c_owner) SELECT 11, c_owner FROM docs WHERE true ORDER BY n LIMIT 1 ON CONFLICT DO NOTHING",
+		"psm: INSERT INTO docs (c_uid, c_owner, title) SELECT 11, abs(n + 1), NULL FROM docs WHERE n = 1",
+		"pm: INSERT INTO docs (c_uid, c_owner) (SELECT 11, 1 + 1)",
+		"psm: INSERT INTO docs (c_uid, c_owner) WITH one AS (SELECT 1 AS n) SELECT 11, n + 1 FROM one RETURNING c_uid",
 		"m: INSERT INTO docs SET c_owner = 1 + 1, c_uid = 11")
 	one(w.raw("INSERT INTO docs (c_uid, c_owner, n) SELECT ?, c_owner, ? FROM docs ORDER BY n LIMIT ?", 11, 7, 1))
 	w.inserts("11|2|4|500|0")(w.raw("INSERT INTO docs (c_uid, c_group) VALUES (11, 2 + 2)"))
 	if w.runs("p") {
 		one(w.raw("INSERT INTO docs (c_uid, c_owner, title) VALUES (11, $1::int, concat($1))", ann))
+		const bulk = "INSERT INTO docs (c_uid, c_owner, n) SELECT unnest($1::int[]), unnest($2::int[]), $3"
+		w.inserts("11|2|1|500|0", "12|2|1|500|0")(w.raw(bulk, "{11,12}", "{2,0}", 7))
+		w.fails(w.raw(bulk, "{11,12}", "{2,3}", 7), rowperm.ErrForbidden, "c_owner")
 	}
 
 	// Neither of these depends on the caller to translate an error.
@@ -111,7 +121,7 @@ func existingRows(w writer) {
 	// With create, Ann still may not make a row of Bo's.
 	const saved = "INSERT INTO docs (c_uid, c_owner, title) VALUES (?, 3, 'saved') ON CONFLICT (c_uid) DO UPDATE SET c_owner = excluded.c_owner, title = excluded.title"
 	for _, key := range []int{3, 4, 11} {
-		w.fails(w.raw(saved, key), rowperm.ErrForbidden, "c_owner")
+		w.fails(w.raw(saved, key), rowperm.ErrForbidden, "may not read or change, and they may not put this value in c_owner")
 	}
 	w.works(w.raw(saved, 5))
 	w.stored("SELECT c_uid, c_owner FROM docs WHERE title = 'saved'", "5|3")
@@ -165,9 +175,31 @@ func existingPublicRows(w writer) {
 	w.stored("SELECT n FROM t_lookup WHERE c_uid = 7", "9")
 }
 
+var maxParameters = map[sqldb.Dialect]int{sqldb.Postgres: 65535, sqldb.SQLite: 32766, sqldb.MySQL: 65535}
+
+func manyParametersAndConditions(w writer) {
+	most := maxParameters[w.Dialect()]
+	keys, list := slices.Repeat([]any{0}, most), "(?"+strings.Repeat(", ?", most-1)+")"
+	copy(keys, []any{2, 3, 4, 5})
+	// The last row is Bo's, so the guard also looks it up.
+	upsert := w.raw("INSERT INTO docs (c_uid, c_owner, n) VALUES (11, 0, 0), (1, 0, 0), (3, 0, CASE WHEN 1 IN "+list+" THEN 1 END), (5, 3, 0) "+
+		"ON CONFLICT (c_uid) DO UPDATE SET title = 'met'", keys...)
+	remove := w.raw("DELETE FROM docs WHERE c_uid IN "+list, keys...)
+	for _, s := range []query.Statement{upsert, remove} {
+		if _, bound, err := s.Checked().ToSql(); err != nil || len(bound) != most {
+			w.Fatalf("got %d arguments for %d, and %v", len(bound), most, err)
+		}
+	}
+	if !w.runs("s") {
+		w.works(upsert)
+		w.works(remove)
+		w.stored("SELECT c_uid, c_owner, title FROM docs", "11|2|NULL", "1|2|met", "3|3|c", "4|3|d", "5|3|met")
+	}
+}
+
 func manyParameters(w writer) {
 	const perRow = 5
-	rows := map[sqldb.Dialect]int{sqldb.Postgres: 65535, sqldb.SQLite: 32766, sqldb.MySQL: 65535}[w.Dialect()] / perRow
+	rows := maxParameters[w.Dialect()] / perRow
 	args := make([]any, 0, rows*perRow)
 	for key := range rows {
 		args = append(args, 100+key, nil, nil, nil, nil)

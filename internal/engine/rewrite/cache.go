@@ -87,7 +87,7 @@ func (c *cache) template(p *plan, r run) (*render.Template, error) {
 	if template, ok := c.templates.Get(key); ok {
 		return template, nil
 	}
-	template, err := p.template(r)
+	template, err := p.template(p.newWriter(), r)
 	if err != nil {
 		return nil, err
 	}

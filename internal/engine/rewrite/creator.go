@@ -89,6 +89,7 @@ func (c *creator) cannotCreate(row int, why failure) error {
 		c.stamp.mustExist = make([]failure, len(c.rows.Tuples))
 	}
 	if c.stamp.mustExist[row].reason == "" {
+		why.reason = map[reason]reason{newRow: unmetNew, chosenValue: unmetChosen}[why.reason]
 		c.stamp.mustExist[row] = why
 	}
 	return nil
@@ -235,8 +236,7 @@ func isNull(arg any) bool {
 	return value == nil && err == nil
 }
 
-// constant returns canonical text as a value to write. It is bound if it differs
-// between runs, unless one parameter for each row could pass the database's limit.
+// constant returns canonical text as a value to write. It is bound if it differs between runs.
 func (c *creator) constant(kind catalog.Kind, text string, varies bool) (v constant) {
 	arg, _ := kind.Arg(text)
 	n, isInt := arg.(int64)
@@ -245,7 +245,7 @@ func (c *creator) constant(kind catalog.Kind, text string, varies bool) (v const
 	small := isInt && 0 <= n && n <= narrowest
 	v.mayNotFit = c.dialect.Holds[kind] != "" && (c.dialect.Truncates && !small || strings.HasSuffix(text, " "))
 	switch {
-	case varies && !c.crowded:
+	case varies:
 		c.run.args = append(c.run.args, arg)
 		v.arg = len(c.run.args)
 	case isInt:

@@ -29,16 +29,21 @@ const (
 	skippedRow   reason = "skipped"
 	newRow       reason = "new"
 	chosenValue  reason = "chosen"
+	unmetNew     reason = "unmet-new"
+	unmetChosen  reason = "unmet-chosen"
 	narrowColumn reason = "narrow"
 	publicTable  reason = "public"
 )
+
+const unmet = "the upsert names a row that is missing, or that the user may not read or change, and "
 
 // verdicts holds the error for each reason. The label's detail goes in place of %s.
 var verdicts = map[reason]struct {
 	kind error
 	text string
 }{
-	closedColumn: {rowperm.ErrRefused, "this column of {table} decides access, so a plain write cannot change it; %s"},
+	closedColumn: {rowperm.ErrRefused, "this column of {table} decides access, so a plain write cannot change it; %s. " +
+		"To save a whole row, load it first, so that it has the stored value"},
 	guardedField: {rowperm.ErrForbidden, "changing this column needs the action %s on the row"},
 	readOnlyRow:  {rowperm.ErrForbidden, "the statement matches a row that the user may read but not %s"},
 	lostRow: {rowperm.ErrForbidden, "the upsert met a row that the user may not change, " +
@@ -48,6 +53,8 @@ var verdicts = map[reason]struct {
 	skippedRow:   {rowperm.ErrForbidden, "the upsert met a row that the user may not change"},
 	newRow:       {rowperm.ErrForbidden, "an INSERT needs the table action create"},
 	chosenValue:  {rowperm.ErrForbidden, "the user may not put this value in %s; leave the column out"},
+	unmetNew:     {rowperm.ErrForbidden, unmet + "a new one needs the table action create"},
+	unmetChosen:  {rowperm.ErrForbidden, unmet + "they may not put this value in %s of a new one"},
 	narrowColumn: {rowperm.ErrForbidden, "the column would not hold the new row's value exactly; widen it"},
 	publicTable:  {rowperm.ErrForbidden, "only root may write to a public table; protect it, to say who else may"},
 }

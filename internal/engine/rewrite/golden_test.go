@@ -56,7 +56,7 @@ func guardedText(name sqldb.Dialect, text string, words []string) string {
 	if err != nil {
 		return "-- " + err.Error()
 	}
-	template := must.Value(p.template(r))
+	template := must.Value(p.template(p.newWriter(), r))
 	// The expression that raises a failure is the same each time, apart from its label.
 	before, after, _ := strings.Cut(d.Fail, "%s")
 	sql := strings.NewReplacer(before+"'"+labelStart, "FAIL('"+labelStart, "/'"+after, "/')").Replace(template.SQL)

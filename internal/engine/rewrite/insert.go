@@ -19,8 +19,6 @@ type insert struct {
 	identity []int
 	// checked says that the caller translates the errors of tests made as the statement runs.
 	checked bool
-	// crowded says that the statement has too many parameters for the guard to add some to each row.
-	crowded bool
 	// reused holds the arguments that have several placeholders.
 	reused map[int]bool
 }
@@ -39,12 +37,7 @@ func (p *plan) addInsert(source *sqlscan.Source, table *catalog.Table) error {
 	if rows.Form == sqlscan.Unlisted {
 		return refused(table.Name, "an INSERT must list its columns, so that the guard can add the owner; list them, or have trusted code use query.Unguarded")
 	}
-	const addedToRow, forConditions = 8, 2000
-	in := &insert{
-		source: source, table: table, rows: rows, checked: p.options.Checked,
-		crowded: len(p.stmt.Params)+addedToRow*len(rows.Tuples) > p.dialect.MaxParams-forConditions,
-	}
-	in.reused = reusedArgs(p.stmt.Params)
+	in := &insert{source: source, table: table, rows: rows, checked: p.options.Checked, reused: reusedArgs(p.stmt.Params)}
 	for _, column := range cond.NewColumns(table) {
 		in.columns = append(in.columns, newColumn{column, none})
 	}

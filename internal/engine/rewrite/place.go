@@ -22,9 +22,9 @@ type placer struct {
 	wrapped          map[*catalog.Table]bool
 }
 
-func (p *plan) template(r run) (*render.Template, error) {
+func (p *plan) template(w *render.Writer, r run) (*render.Template, error) {
 	pl := placer{
-		plan: p, editor: newEditor(p.newWriter(), p.stmt), decisions: r.decisions,
+		plan: p, editor: newEditor(w, p.stmt), decisions: r.decisions,
 		clauses: map[*sqlscan.Clause][]func(){}, filters: map[*sqlscan.Clause][]func(){}, wrapped: map[*catalog.Table]bool{},
 	}
 	if r.insertsNothing {

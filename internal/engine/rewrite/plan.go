@@ -2,6 +2,7 @@ package rewrite
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
@@ -89,9 +90,11 @@ func unknownTable(source *sqlscan.Source) error {
 	if source.Schema != "" {
 		name = source.Schema + "." + name
 	}
-	return &rowperm.Error{Kind: rowperm.ErrRefused, Name: name, Cause: rowperm.ErrUnknownTable,
-		Detail: "it is neither protected nor declared public; protect it, or declare it public if everybody may read it. " +
-			"Trusted code can use query.Unguarded"}
+	detail := "it is neither protected nor declared public; protect it, or declare it public if everybody may read it"
+	if strings.HasPrefix(source.Table, sqlscan.ReservedPrefix) {
+		detail = "it is one of rowperm's own tables; if the text is from ToSql or query.Condition, send the plain statement, which is guarded here"
+	}
+	return &rowperm.Error{Kind: rowperm.ErrRefused, Name: name, Cause: rowperm.ErrUnknownTable, Detail: detail + ". Trusted code can use query.Unguarded"}
 }
 
 func (p *plan) add(source *sqlscan.Source, table *catalog.Table) error {

@@ -80,6 +80,11 @@ func Statement(user *core.User, request Request) (string, []any, error) {
 	}
 	p.chooseForms(access, request, r.decisions)
 	template, err := cache.template(p, r)
+	if err == nil && template.Params() > p.dialect.MaxParams {
+		w := p.newWriter()
+		w.Inline(r.args, len(args), access.Now, r.decisions)
+		template, err = p.template(w, r)
+	}
 	if err != nil {
 		return "", nil, err
 	}

@@ -92,8 +92,7 @@ func (pl placer) stampRows(in *insert, s stamp) {
 	if rows.Form == sqlscan.Listed {
 		pl.insert(rows.End.End, addition, more(added))
 	}
-	tests := slices.ContainsFunc(s.columns, func(c stampedColumn) bool { return c.allowed != nil })
-	if tests && rows.Trimmed && len(rows.Tuples) == 1 && !in.source.Write.OnDuplicateKey {
+	if st.testsOutside() {
 		st.stampOutside(rows.Tuples[0].Values)
 		return
 	}
@@ -117,8 +116,22 @@ func (pl placer) stampRows(in *insert, s stamp) {
 
 func (pl placer) list(items []func()) func() { return func() { pl.join(", ", items) } }
 
-// stampOutside puts the stamp around a query that may drop a row after computing
-// its values, so that only the rows that are inserted are tested.
+// testsOutside reports whether a value must be tested outside its query. The query may drop a row
+// after computing it, or the value may be a function that returns a set, which no CASE can hold.
+func (st stamper) testsOutside() bool {
+	rows := st.in.rows
+	if len(rows.Tuples) != 1 || st.in.source.Write.OnDuplicateKey {
+		return false
+	}
+	for i, column := range st.in.columns {
+		if st.stamp.columns[i].allowed != nil && (rows.Trimmed || rows.Selected && rows.Tuples[0].Values[column.position].Kind == sqlscan.Computed) {
+			return true
+		}
+	}
+	return false
+}
+
+// stampOutside puts the stamp around the query.
 func (st stamper) stampOutside(given []sqlscan.Value) {
 	const query = sqlscan.ReservedPrefix + "new"
 	names := make([]func(), len(given))

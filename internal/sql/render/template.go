@@ -22,26 +22,32 @@ type Template struct {
 func (t *Template) Bind(callerArgs []any, now int64, decisions ...*cond.Decision) []any {
 	args := make([]any, len(t.refs))
 	for i, r := range t.refs {
-		if r.source == fromCaller {
-			args[i] = callerArgs[r.index]
-			continue
-		}
-		switch v := decisions[r.source].Values[r.index]; {
-		case r.element > 0:
-			args[i] = v.Elements()[r.element-1]
-		case v.Clock:
-			args[i] = now
-		case v.List && v.Kind == catalog.Int:
-			args[i] = v.Encoded(func() string { return t.dialect.IntList(v.Ints) })
-		case v.List:
-			args[i] = v.Encoded(func() string { return t.dialect.List(v.Texts) })
-		case v.Kind == "" && t.dialect.Name == sqldb.SQLite:
-			args[i] = numberIfExact(v.Arg)
-		default:
-			args[i] = v.Arg
-		}
+		args[i] = r.value(t.dialect, callerArgs, now, decisions)
 	}
 	return args
+}
+
+// Params returns how many arguments Bind gives.
+func (t *Template) Params() int { return len(t.refs) }
+
+func (r ref) value(d *dialect.Dialect, callerArgs []any, now int64, decisions []*cond.Decision) any {
+	if r.source == fromCaller {
+		return callerArgs[r.index]
+	}
+	switch v := decisions[r.source].Values[r.index]; {
+	case r.element > 0:
+		return v.Elements()[r.element-1]
+	case v.Clock:
+		return now
+	case v.List && v.Kind == catalog.Int:
+		return v.Encoded(func() string { return d.IntList(v.Ints) })
+	case v.List:
+		return v.Encoded(func() string { return d.List(v.Texts) })
+	case v.Kind == "" && d.Name == sqldb.SQLite:
+		return numberIfExact(v.Arg)
+	default:
+		return v.Arg
+	}
 }
 
 // numberIfExact turns text into the number that is spelled exactly so. SQLite

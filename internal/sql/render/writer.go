@@ -33,6 +33,8 @@ type Writer struct {
 	sql      strings.Builder
 	refs     []ref
 	numbers  map[ref]int
+	// literal, if set, spells a value in place of its parameter, or returns "".
+	literal func(ref) string
 }
 
 // NewWriter returns a writer that uses the database's own placeholders.
@@ -42,6 +44,24 @@ func NewWriter(d *dialect.Dialect) *Writer {
 
 // NewQuestionWriter returns a writer that uses a plain ? for each parameter, for text that other libraries embed.
 func NewQuestionWriter(d *dialect.Dialect) *Writer { return &Writer{dialect: d} }
+
+// Inline makes the writer spell the decisions' values as literals, and also the arguments
+// from index first on. The template then serves only these values, and must not be cached.
+func (w *Writer) Inline(args []any, first int, now int64, decisions []*cond.Decision) {
+	w.literal = func(r ref) string {
+		if r.source == fromCaller && r.index < first {
+			return ""
+		}
+		switch value := r.value(w.dialect, args, now, decisions).(type) {
+		case string:
+			return w.dialect.Literal(value)
+		case int64:
+			// After a rule's minus sign, a negative number would start a comment.
+			return "(" + strconv.FormatInt(value, 10) + ")"
+		}
+		return ""
+	}
+}
 
 // Text appends SQL as it is.
 func (w *Writer) Text(parts ...string) {
@@ -65,6 +85,11 @@ func (w *Writer) Template() *Template {
 }
 
 func (w *Writer) placeholder(r ref) string {
+	if w.literal != nil {
+		if literal := w.literal(r); literal != "" {
+			return literal
+		}
+	}
 	if w.numbered == "" {
 		w.refs = append(w.refs, r)
 		return "?"
