@@ -25,7 +25,7 @@ import (
 type Note struct {
 	gorm.Model
 	Title    string
-	AuthorID int64
+	AuthorID int64 `gorm:"default:(-)"` // The guard fills it in, and the tag has GORM read it back.
 }
 
 const ann, bo = 2, 3

@@ -64,6 +64,19 @@ func TestBun(t *testing.T) {
 			gives(t, title)(found, err)
 		}
 	})
+	w.run(t, "insert, then update the same struct", func(t *testing.T) {
+		note := struct {
+			bun.BaseModel `bun:"table:notes"`
+
+			ID      int64 `bun:",pk,autoincrement"`
+			Title   string
+			OwnerID int64 `bun:",nullzero"`
+		}{}
+		must.OK(t, must.Err(orm.NewInsert().Model(&note).Exec(w.asAnn)))
+		note.Title = "Edited"
+		must.OK(t, must.Err(orm.NewUpdate().Model(&note).WherePK().Exec(w.asAnn)))
+		w.holds(t, "SELECT owner_id FROM notes WHERE title = 'Edited'", "2")
+	})
 	w.run(t, "bulk update", func(t *testing.T) {
 		values := orm.NewValues(&[]bunNote{{ID: plans, Title: "Bulk"}, {ID: diary, Title: "Bulk"}})
 		must.OK(t, must.Err(orm.NewUpdate().With("_data", values).Model((*bunNote)(nil)).TableExpr("_data").

@@ -72,6 +72,14 @@ func TestGORM(t *testing.T) {
 			w.holds(t, fmt.Sprint("SELECT body FROM comments WHERE note_id = ", plans), "Added", "Edited", "Secret")
 			w.holds(t, fmt.Sprint("SELECT body FROM comments WHERE id = ", note.Comments[1].ID), "Added")
 		})
+		w.run(t, "create, then save the same struct", func(t *testing.T) {
+			anns, plain, tagged := orm.WithContext(w.asAnn), Note{Title: "Plain"}, []taggedNote{{Title: "Draft"}, {Title: "Draft", OwnerID: ann}}
+			must.OK(t, anns.Create(&plain).Error, anns.Create(&tagged).Error)
+			must.Fail(t, anns.Save(&plain).Error, rowperm.ErrRefused, "load it first")
+			tagged[0].Title, tagged[1].Title = "First", "Second"
+			must.OK(t, anns.Save(&tagged[0]).Error, anns.Save(&tagged).Error)
+			w.holds(t, "SELECT title FROM notes WHERE owner_id = 2", "First", "Plain", "Plans", "Second")
+		})
 		w.run(t, "no context", func(t *testing.T) {
 			bound := openGORM(t, query.ForUser(t.Context(), db, perms.FromContext(w.asAnn)), bare.Dialect(), true)
 			var titles []string
@@ -89,6 +97,15 @@ func TestGORM(t *testing.T) {
 		w.run(t, "insert, share, and migrate again", func(t *testing.T) { testGORMLaterMigration(t, w, orm) })
 	})
 }
+
+// taggedNote has GORM read back what the guard fills in.
+type taggedNote struct {
+	ID               int64
+	Title            string
+	OwnerID, GroupID int64 `gorm:"default:(-)"`
+}
+
+func (taggedNote) TableName() string { return "notes" }
 
 // laterNote adds a column and changes one, for which SQLite rebuilds the table.
 type laterNote struct {
