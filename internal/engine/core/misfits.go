@@ -1,12 +1,9 @@
 package core
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"maps"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
@@ -14,53 +11,55 @@ import (
 	"github.com/rowperm/rowperm/internal/store/snapshot"
 )
 
+// trialAge is how long surveys reuse a trial. Only a change to the other tables that a rule reads can outdate it.
+const trialAge = 10 * time.Minute
+
 // trial is a SQL rule on a row with some types of column. Tables that agree in those share one trial.
-type trial struct{ rule, row string }
+type trial struct{ rule, shape string }
 
 // findMisfits notes the rules that clash with each table. A rule goes into the condition of every table
 // that has its columns, in case a row is shared with the rule's role. Where a column
 // has another type than the rule expects, every statement of the role's holders would fail.
-func (e *Engine) findMisfits(ctx context.Context, layer *snapshot.Layer, s *survey) error {
-	var rules, columns []string
-	for _, name := range slices.Sorted(maps.Keys(layer.Rules)) {
-		if rule := layer.Rules[name]; rule.Kind == catalog.RuleSQL && len(rule.Columns()) > 0 {
-			rules, columns = append(rules, name), append(columns, rule.Columns()...)
+func (e *Engine) findMisfits(ctx context.Context, layer *snapshot.Layer, s *survey) (err error) {
+	reads, columns := map[string][]string{}, []string{}
+	for name, rule := range layer.Rules {
+		if own := rule.Columns(); rule.Kind == catalog.RuleSQL && len(own) > 0 {
+			reads[name], columns = own, append(columns, own...)
 		}
 	}
-	if len(rules) == 0 || len(e.store.Dialect.TypeErrors) == 0 {
+	if len(reads) == 0 || len(e.store.Dialect.TypeErrors) == 0 {
 		return nil
 	}
-	types, err := introspect.ColumnTypes(ctx, e.store, columns)
-	for _, name := range rules {
-		for _, table := range layer.Tables {
-			row := e.emptyRow(layer.Rules[name].Columns(), types[introspect.RefOf(e.shared.home, table.Schema, table.Relation)])
-			if row == "" || table.Public {
-				continue
+	trials, err := introspect.NewRuleTrial(ctx, e.store, e.shared.home, layer.Users)
+	if err != nil {
+		return err
+	}
+	slices.Sort(columns)
+	columns, types := slices.Compact(columns), map[string]map[string]introspect.ColumnTypes{}
+	for _, table := range layer.Tables {
+		if table.Public {
+			continue
+		}
+		ref := introspect.RefOf(e.shared.home, table.Schema, table.Relation)
+		if types[ref.Schema] == nil {
+			if types[ref.Schema], err = introspect.ReadColumnTypes(ctx, e.store, ref.Schema, columns); err != nil {
+				return err
 			}
-			clashes, tried := s.trials[trial{name, row}]
-			if !tried {
-				// After any other error the rule stays in, and the statements that have it report the cause.
-				var failure interface{ SQLState() string }
-				clashes = errors.As(introspect.TryRule(ctx, e.store, layer.Rules[name], layer.Users, row), &failure) &&
-					slices.Contains(e.store.Dialect.TypeErrors, failure.SQLState())
-				s.trials[trial{name, row}] = clashes
+		}
+		for name, own := range reads {
+			rows, shape := types[ref.Schema][ref.Name].Rows(e.store, table.SQL, own)
+			misfit, tried := s.trials[trial{name, shape}]
+			if !tried && rows != "" {
+				misfit = trials.Fit(ctx, layer.Rules[name], rows)
+				s.trials[trial{name, shape}] = misfit
 			}
-			if clashes {
-				s.misfits[table.Name] = append(s.misfits[table.Name], name)
+			if misfit.Always || len(misfit.Unless) > 0 {
+				if s.misfits[table.Name] == nil {
+					s.misfits[table.Name] = map[string]catalog.Misfit{}
+				}
+				s.misfits[table.Name][name] = misfit
 			}
 		}
 	}
-	return cmp.Or(err, fault.Database(ctx.Err()))
-}
-
-// emptyRow returns a subquery with some columns of a table, or "" if it lacks one.
-func (e *Engine) emptyRow(columns []string, types map[string]string) string {
-	var items []string
-	for _, column := range slices.Compact(slices.Sorted(slices.Values(columns))) {
-		if types[column] == "" {
-			return ""
-		}
-		items = append(items, "CAST(NULL AS "+types[column]+") AS "+e.store.Dialect.Quote(column))
-	}
-	return "(SELECT " + strings.Join(items, ", ") + ")"
+	return fault.Database(ctx.Err())
 }

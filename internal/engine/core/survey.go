@@ -37,12 +37,13 @@ type survey struct {
 
 	// These maps are keyed by table. Digest sums them up, and is 0 if they are empty.
 	inputs      catalog.Inputs
-	misfits     map[string][]string
+	misfits     map[string]map[string]catalog.Misfit
 	unsafe      map[string]error
 	usersUnsafe error
 	digest      int64
 
-	trials map[trial]bool
+	trials  map[trial]catalog.Misfit
+	triedAt time.Time
 }
 
 func (s *survey) holdsFor(layer *snapshot.Layer, version int64) bool {
@@ -142,10 +143,10 @@ func (e *Engine) survey(ctx context.Context, layer *snapshot.Layer, last *survey
 	e.shared.surveys.begun.Store(now.UnixMilli())
 	s := &survey{
 		at: now, definitions: layer.Structure.Definitions, version: version, revision: layer.StoredRevision(),
-		misfits: map[string][]string{}, unsafe: map[string]error{}, trials: map[trial]bool{},
+		misfits: map[string]map[string]catalog.Misfit{}, unsafe: map[string]error{}, trials: map[trial]catalog.Misfit{}, triedAt: now,
 	}
-	if last.holdsFor(layer, version) {
-		maps.Copy(s.trials, last.trials)
+	if last.holdsFor(layer, version) && now.Sub(last.triedAt).Abs() < trialAge {
+		s.trials, s.triedAt = maps.Clone(last.trials), last.triedAt
 	}
 	tables := slices.SortedFunc(maps.Values(layer.Tables), func(a, b *catalog.Table) int { return strings.Compare(a.Name, b.Name) })
 	st, err := lineage.ReadStructure(ctx, e.store, e.shared.home, tables, layer.Users)

@@ -32,12 +32,24 @@ func (v *Viewer) HoldsAny(table *catalog.Table, items []*roles.Item) cond.Expr {
 // may have one, so an error for a rule that does not fit this table would close every
 // table to the role's holders. Such a rule fails an allow and passes a deny instead.
 func (v *Viewer) RuleOnObjectGrant(table *catalog.Table, effect catalog.Effect, name string) cond.Expr {
-	if FitsTable(v.User.Policy().Shared.Rules[name], table) && !slices.Contains(table.Misfits, name) {
+	if rule := v.User.Policy().Shared.Rules[name]; FitsTable(rule, table) && !v.clashes(rule, table.Misfits[name]) {
 		if e := v.Rule(table, name); cond.Undecided(e) == nil {
 			return e
 		}
 	}
 	return cond.Const(effect == catalog.Deny)
+}
+
+// clashes reports whether the database would refuse a SQL rule's types, given this user's values.
+func (v *Viewer) clashes(rule catalog.Rule, misfit catalog.Misfit) bool {
+	for placeholder, kind := range misfit.Unless {
+		if text, set, _ := v.valueOf(rule, placeholder); set {
+			if _, err := kind.Canonical(text); err != nil {
+				return true
+			}
+		}
+	}
+	return misfit.Always
 }
 
 // FitsTable reports whether the table had every column that the rule reads, when it was last protected.
@@ -127,26 +139,28 @@ func (v *Viewer) sqlRule(rule catalog.Rule) (cond.Expr, error) {
 	parts := make(cond.SQL, len(pieces))
 	for i, piece := range pieces {
 		parts[i].Text = piece.Text
-		var text string
-		var set bool
-		switch {
-		case piece.Source == "":
-			continue
-		case piece.Source == "row":
+		if piece.Source == "" || piece.Source == "row" {
 			parts[i].Column = piece.Field
 			continue
-		case piece.Source == "org":
-			text, set = v.User.Org(), v.User.Org() != ""
-		case piece.Field == "":
-			text, set = v.User.ID(), v.User.ID() != ""
-		default:
-			if text, set, err = v.attribute(rule, piece.Field); err != nil {
-				return nil, err
-			}
+		}
+		text, set, err := v.valueOf(rule, piece.Placeholder)
+		if err != nil {
+			return nil, err
 		}
 		if parts[i].Value = v.scalar("", nil); set {
 			parts[i].Value = v.scalar("", text)
 		}
 	}
 	return parts, nil
+}
+
+// valueOf returns the user's organisation, ID or attribute. Set is false for NULL.
+func (v *Viewer) valueOf(rule catalog.Rule, placeholder catalog.Placeholder) (text string, set bool, err error) {
+	switch {
+	case placeholder.Source == "org":
+		return v.User.Org(), v.User.Org() != "", nil
+	case placeholder.Field == "":
+		return v.User.ID(), v.User.ID() != "", nil
+	}
+	return v.attribute(rule, placeholder.Field)
 }

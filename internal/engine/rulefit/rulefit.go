@@ -22,11 +22,12 @@ type Checker struct {
 	// Users is nil if there is no users table.
 	Users     *catalog.Users
 	relations map[introspect.Ref]*introspect.Relation
+	trial     *introspect.RuleTrial
 }
 
 // NewChecker returns a checker for one look at a database.
 func NewChecker(s store.Store, home string, users *catalog.Users) *Checker {
-	return &Checker{s, home, users, map[introspect.Ref]*introspect.Relation{}}
+	return &Checker{store: s, home: home, Users: users, relations: map[introspect.Ref]*introspect.Relation{}}
 }
 
 func (c *Checker) describe(ctx context.Context, ref introspect.Ref) (relation *introspect.Relation, err error) {
@@ -39,14 +40,19 @@ func (c *Checker) describe(ctx context.Context, ref introspect.Ref) (relation *i
 
 // Check returns [rowperm.ErrRule] if a rule reads a column that the table lacks, compares one of
 // the wrong type, or has SQL that the database refuses. A table that is gone passes.
-func (c *Checker) Check(ctx context.Context, rule catalog.Rule, ref introspect.Ref) error {
+func (c *Checker) Check(ctx context.Context, rule catalog.Rule, ref introspect.Ref) (err error) {
 	if err := c.CheckColumns(ctx, rule, ref, nil); err != nil || rule.Kind != catalog.RuleSQL {
 		return err
 	}
+	if c.trial == nil {
+		if c.trial, err = introspect.NewRuleTrial(ctx, c.store, c.home, c.Users); err != nil {
+			return err
+		}
+	}
 	// If the table cannot be read at all, a failure says nothing about the rule.
 	table := c.store.Dialect.Qualify(ref.Schema, ref.Name)
-	err := introspect.TryRule(ctx, c.store, rule, c.Users, table)
-	if err == nil || introspect.TryRule(ctx, c.store, catalog.Rule{Kind: catalog.RuleSQL, SQL: "1 = 1"}, nil, table) != nil {
+	err = c.trial.Try(ctx, rule, table)
+	if err == nil || c.trial.Try(ctx, catalog.Rule{Kind: catalog.RuleSQL, SQL: "1 = 1"}, table) != nil {
 		return fault.Database(ctx.Err())
 	}
 	var failure *rowperm.Error

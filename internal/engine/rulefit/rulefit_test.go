@@ -2,6 +2,7 @@ package rulefit_test
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -12,7 +13,9 @@ import (
 	"github.com/rowperm/rowperm/internal/dev/testdb/preset"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/policy"
+	"github.com/rowperm/rowperm/query"
 	"github.com/rowperm/rowperm/rbac"
+	"github.com/rowperm/rowperm/sqldb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
@@ -87,5 +90,57 @@ func TestEveryRouteChecksRules(t *testing.T) {
 		must.OK(t, rbac.Allow(ctx, root, "edit", "docs", rbac.MayView))
 		must.OK(t, perms.Grant(ctx, root, perms.Privilege{To: perms.ToRole("edit"), Action: "read", On: perms.Row("tags", 1)}))
 		wantUnfit(2)
+	})
+}
+
+// A rule that is granted on one table goes into the condition of all that have its columns.
+func TestRulesMeetOtherTablesTypes(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		ctx := t.Context()
+		const access, badge = "c_owner VARCHAR(9), c_group BIGINT, c_unixperms INT, c_status INT", "00000000-0000-0000-0000-0000000000b1"
+		collation := map[sqldb.Dialect]string{sqldb.MySQL: " COLLATE utf8mb4_unicode_ci"}[db.Dialect()]
+		preset.Migrated(t, db, `CREATE TABLE people (id VARCHAR(9) PRIMARY KEY, badge UUID, dept VARCHAR(9));
+			CREATE TABLE seats (n INTEGER, label VARCHAR(9));
+			CREATE TABLE home (id INTEGER PRIMARY KEY, who VARCHAR(9), badge UUID, dept VARCHAR(9), n INTEGER, label VARCHAR(9), `+access+`);
+			CREATE TABLE away (id INTEGER PRIMARY KEY, who INTEGER, badge INTEGER, dept INTEGER, n UUID, label VARCHAR(9)`+collation+`, `+access+`);
+			INSERT INTO people VALUES ('ann', '`+badge+`', 'sales'), ('7', NULL, '7'); INSERT INTO seats VALUES (1, 'a');
+			INSERT INTO home (id, dept) VALUES (1, 'sales');
+			INSERT INTO away (id, who, badge, dept, c_owner, c_group, c_unixperms, c_status) VALUES (1, 5, 5, 5, 'ann', 0, 448, 0), (2, 7, 7, 7, 'x', 0, 0, 0)`)
+		root := must.Value(must.Value(perms.Open(ctx, db.DB)).Superuser(ctx, "test"))
+		must.Value(policy.Apply(ctx, root, must.Value(policy.Parse("p.yaml", strings.NewReader(`version: 1
+users: {table: people, attributes: [badge, dept]}
+rules:
+  who: {kind: sql, sql: "{row.who} = {user}"}
+  badge: {kind: sql, sql: "{row.badge} = {user.badge}"}
+  dept: {kind: sql, sql: "{row.dept} = {user.dept}"}
+  n: {kind: sql, sql: "{row.n} IN (SELECT n FROM seats)"}
+  label: {kind: sql, sql: "{row.label} IN (SELECT label FROM seats)"}
+roles: {who: {rule: who}, badge: {rule: badge}, dept: {rule: dept}, n: {rule: n}, label: {rule: label}, all: {includes: [who, badge, dept, n, label]}}
+tables:
+  home: {grants: [{allow: read, to: "role:dept"}]}
+  away: {}
+`)))))
+		engine := must.Value(perms.Open(ctx, db.DB))
+		root = must.Value(engine.Superuser(ctx, "test"))
+		must.OK(t, perms.Grant(ctx, root, perms.Privilege{To: perms.ToRole("dept"), Action: "read", On: perms.Row("away", 2)}))
+		for _, c := range []struct{ user, statement, want string }{
+			{"ann", "SELECT id FROM home", "1"},
+			{"ann", "SELECT id FROM away", "1"},
+			{"ann", "UPDATE away SET label = 'b'", ""},
+			{"7", "SELECT id FROM away", "2"},
+		} {
+			text, args, err := query.Raw(must.Value(engine.User(ctx, c.user, perms.From(perms.Outside{Roles: []string{"all"}}))), c.statement).ToSql()
+			must.OK(t, err)
+			rows := must.Value(db.Query(ctx, text, args...))
+			var ids []string
+			for rows.Next() {
+				var id int
+				must.OK(t, rows.Scan(&id))
+				ids = append(ids, strconv.Itoa(id))
+			}
+			if must.OK(t, rows.Err(), rows.Close()); strings.Join(ids, " ") != c.want {
+				t.Errorf("%s as %s gives %v, want %s", c.statement, c.user, ids, c.want)
+			}
+		}
 	})
 }

@@ -83,8 +83,17 @@ func (r Rule) Check() error {
 // Piece is plain SQL, followed by at most one placeholder.
 type Piece struct {
 	Text string
-	// Source is "row", "user", "org" or empty. Field is the column or attribute, if any.
-	Source, Field string
+	Placeholder
+}
+
+// Placeholder is a value in a SQL rule. Source is "row", "user", "org" or empty. Field is the column or attribute, if any.
+type Placeholder struct{ Source, Field string }
+
+// Misfit says for which users the types in a SQL rule clash with those of a table. The zero value means none.
+type Misfit struct {
+	Always bool
+	// Unless holds the kind that each of some values must spell, although it is text.
+	Unless map[Placeholder]Kind
 }
 
 var ruleToken = regexp.MustCompile(`'[^'\\]*'|"[^"\\]*"|` + "`[^`]*`" +
@@ -99,10 +108,10 @@ func (r Rule) Pieces() ([]Piece, error) {
 		token := r.SQL[match[0]:match[1]]
 		switch {
 		case match[2] >= 0:
-			pieces = append(pieces, Piece{r.SQL[start:match[0]], r.SQL[match[2]:match[3]], r.SQL[match[4]:match[5]]})
+			pieces = append(pieces, Piece{r.SQL[start:match[0]], Placeholder{r.SQL[match[2]:match[3]], r.SQL[match[4]:match[5]]}})
 			start = match[1]
 		case match[6] >= 0:
-			pieces = append(pieces, Piece{Text: r.SQL[start:match[0]], Source: r.SQL[match[6]:match[7]]})
+			pieces = append(pieces, Piece{r.SQL[start:match[0]], Placeholder{Source: r.SQL[match[6]:match[7]]}})
 			start = match[1]
 		case token == "(":
 			depth++

@@ -70,8 +70,8 @@ type Table struct {
 	SQL string `json:"-"`
 	// GrantsSQL is the same for the table of object grants, so that no search path can put another in its place.
 	GrantsSQL string `json:"-"`
-	// Misfits names the SQL rules whose types clash with those of this table's columns.
-	Misfits []string `json:"-"`
+	// Misfits holds, by name, the SQL rules whose types clash with those of this table's columns.
+	Misfits map[string]Misfit `json:"-"`
 	// Users is set if this is the users table.
 	Users *Users `json:"-"`
 	// Actions holds the declared row and table actions.

@@ -45,7 +45,7 @@ type Dialect struct {
 	Every string
 	// Unindexed hides a text column from the planner, which would otherwise search an index once for each value of a list.
 	Unindexed string
-	// TypeErrors are the SQLSTATEs of a statement whose types clash. There are none where types are converted instead.
+	// TypeErrors are the codes of the errors for a statement whose types clash. There are none where all types are converted instead.
 	TypeErrors []string
 	// BeforeIn, if set, makes an expression of an integer column that stands before IN (SELECT ...). For a bare column
 	// that a join's USING names, MariaDB may test the value that an earlier row left in a temporary table.

@@ -43,6 +43,9 @@ var mysql = Dialect{
 	Every:          "MIN(%s)",
 	IndexedColumns: "SELECT COALESCE(JSON_ARRAYAGG(column_name), '[]') FROM information_schema.statistics WHERE table_schema = ? AND table_name = ?",
 
+	// These are for types that do not compare, such as a UUID and a number, and for collations that do not.
+	TypeErrors: []string{"Error 4078", "Error 4079", "Error 1267", "Error 1270", "Error 1271"},
+
 	Sorting: &mysqlSorting,
 
 	MaybeCaseBlindTables: true,

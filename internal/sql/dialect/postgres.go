@@ -34,7 +34,7 @@ var postgres = Dialect{
 		catalog.UUID: " = ANY(CAST(%s AS uuid[]))",
 		catalog.Text: " = ANY(CAST(%s AS text[]))",
 	},
-	TypeErrors: []string{"42883", "42804", "42846", "42725", "22P02"},
+	TypeErrors: []string{"42883", "42804", "42846", "42725", "22P02", "22007"},
 	Unindexed:  "(%s || '')",
 	Every:      "bool_and(%s)",
 	IndexedColumns: `SELECT COALESCE(CAST(json_agg(attname) AS text), '[]') FROM pg_catalog.pg_index

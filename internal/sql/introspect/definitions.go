@@ -16,7 +16,7 @@ type definitionReader struct {
 	outline []string
 	// definitions selects what [Definitions] returns, given a schema and a name.
 	definitions []string
-	// columnTypes selects the schema, relation, name and type of the columns whose names are in a list.
+	// columnTypes selects the relation, name and type of the columns in a schema whose names are listed at %s.
 	columnTypes string
 	// inheritance selects the schema and name of each parent, and then those of its child.
 	inheritance string
@@ -27,6 +27,8 @@ type definitionReader struct {
 	viewsStayHome bool
 	// foldsNames is set if names that differ only in case are the same.
 	foldsNames bool
+	// castsToAnyType is set if each of those types can stand in a CAST.
+	castsToAnyType bool
 	// hides is set if it takes privileges to see a table, its triggers or a view's definition.
 	hides bool
 }
@@ -74,12 +76,19 @@ func Outlines(ctx context.Context, s store.Store, refs []Ref) (map[Ref]*Outline,
 	return outlines, nil
 }
 
-func readOutlines(ctx context.Context, s store.Store, schema string, names []string) (map[string]*Outline, error) {
-	r, found, args := readerFor(s), map[string]*Outline{}, []any{schema}
+// inSchema completes a query that takes a schema, and lists some names at %s.
+func inSchema(query, schema string, names []string) (string, []any) {
+	args := []any{schema}
 	for _, name := range names {
 		args = append(args, name)
 	}
-	for _, query := range r.outline {
+	return fmt.Sprintf(query, "?"+strings.Repeat(", ?", len(names)-1)), args
+}
+
+func readOutlines(ctx context.Context, s store.Store, schema string, names []string) (map[string]*Outline, error) {
+	r, found := readerFor(s), map[string]*Outline{}
+	for _, template := range r.outline {
+		query, args := inSchema(template, schema, names)
 		err := s.Each(ctx, func(scan store.Scan) error {
 			var name, relationType, generated string
 			var restricted bool
@@ -93,7 +102,7 @@ func readOutlines(ctx context.Context, s store.Store, schema string, names []str
 				o.Generated = append(o.Generated, generated)
 			}
 			return err
-		}, fmt.Sprintf(query, "?"+strings.Repeat(", ?", len(names)-1)), args...)
+		}, query, args...)
 		if err != nil || len(found) == 0 {
 			return nil, err
 		}

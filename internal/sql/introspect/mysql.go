@@ -71,6 +71,8 @@ var mysqlDefinitions = definitionReader{
 		`SELECT '', view_definition FROM information_schema.views WHERE table_schema = ? AND table_name = ?`,
 		`SELECT column_name, generation_expression FROM information_schema.columns WHERE table_schema = ? AND table_name = ? AND generation_expression <> ''`,
 	},
+	columnTypes: `SELECT table_name, column_name, CONCAT_WS(' ', data_type, collation_name)
+		FROM information_schema.columns WHERE table_schema = ? AND column_name IN (%s)`,
 	foreignKeys: `SELECT k.constraint_name, k.column_name, k.referenced_table_schema, k.referenced_table_name, k.referenced_column_name, 0,
 			r.delete_rule IN ('RESTRICT', 'NO ACTION') AND r.update_rule IN ('RESTRICT', 'NO ACTION')
 		FROM information_schema.key_column_usage k JOIN information_schema.referential_constraints r

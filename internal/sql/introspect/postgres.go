@@ -122,9 +122,10 @@ var postgresDefinitions = definitionReader{
 	definitions: []string{`SELECT COALESCE(a.attname::text, ''), COALESCE(pg_get_expr(d.adbin, d.adrelid), pg_get_viewdef(c.oid), '') FROM ` + postgresClasses + `
 		LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attgenerated <> '' AND NOT a.attisdropped
 		LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum WHERE ` + postgresNamed},
-	columnTypes: `SELECT n.nspname::text, c.relname::text, a.attname::text, format_type(a.atttypid, a.atttypmod) FROM ` + postgresClasses + `
+	columnTypes: `SELECT c.relname::text, a.attname::text, format_type(a.atttypid, a.atttypmod) FROM ` + postgresClasses + `
 		JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND NOT a.attisdropped
-		WHERE a.attname::text = ANY (CAST(CAST(? AS text) AS text[])) AND ` + postgresReadable,
+		WHERE n.nspname = CAST(? AS text) AND a.attname IN (%s) AND ` + postgresReadable,
+	castsToAnyType: true,
 	inheritance: `SELECT pn.nspname::text, p.relname::text, n.nspname::text, c.relname::text FROM ` + postgresClasses + `
 		JOIN pg_catalog.pg_inherits i ON i.inhrelid = c.oid JOIN pg_catalog.pg_class p ON p.oid = i.inhparent
 		JOIN pg_catalog.pg_namespace pn ON pn.oid = p.relnamespace WHERE ` + postgresReadable,
