@@ -9,6 +9,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/cli/connect"
 	"github.com/rowperm/rowperm/internal/dev/must"
@@ -59,6 +61,19 @@ func TestPgBouncer(t *testing.T) {
 			wantRows(t, db, "SELECT COUNT(*) FROM pg_locks WHERE locktype = 'advisory'", "0")
 		})
 	}
+
+	// A pooler in statement mode closes a connection that begins a transaction.
+	t.Run("reads need no transaction", func(t *testing.T) {
+		byStatement, err := pg.StartPgBouncer("pool_mode=statement")
+		testdb.Keep(t, byStatement, err)
+		admin.Run(t, "CREATE DATABASE by_statement")
+		db := testdb.Connect(t, pg.DatabaseURL("by_statement"))
+		openNotes(t, db)
+		db.Run(t, `INSERT INTO rowperm_rules (name, definition) VALUES ('mine', '{"kind":"sql","sql":"{row.c_uid} = {user}"}')`)
+		conn := must.Value(pgx.Connect(t.Context(), byStatement.DatabaseURL("by_statement")+"&default_query_exec_mode=exec"))
+		defer conn.Close(t.Context())
+		wantListed(t, must.Value(must.Value(perms.Open(t.Context(), sqldb.Pgx(conn))).User(t.Context(), 2)), "notes", 2)
+	})
 
 	// Before 1.21 PgBouncer cannot keep the named statements of pgx's default mode apart.
 	t.Run("cache_statement is right or fails", func(t *testing.T) {

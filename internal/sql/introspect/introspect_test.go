@@ -31,7 +31,7 @@ func TestDefaultUsers(t *testing.T) {
 		db.LoadClassic(t)
 		users, err := introspect.DefaultUsers(t.Context(), s, home)
 		want := &catalog.Users{
-			Relation: "t_user", Key: catalog.Column{Name: "c_uid", Kind: catalog.Int},
+			Assumed: true, Relation: "t_user", Key: catalog.Column{Name: "c_uid", Kind: catalog.Int},
 			Username: "c_username", Memberships: "c_group_memberships", SQL: s.Dialect.Qualify(home, "t_user"),
 		}
 		if err != nil || !reflect.DeepEqual(users, want) {

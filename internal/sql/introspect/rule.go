@@ -10,6 +10,7 @@ import (
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/util/spare"
 )
 
 // RuleTrial has the database analyse SQL rules. It evaluates nothing, and a failure does not end the caller's transaction.
@@ -106,7 +107,8 @@ func (t *RuleTrial) run(ctx context.Context, rule catalog.Rule, rows string, tex
 	run := func(s store.Store) error {
 		return s.EachNative(ctx, func(store.Scan) error { return nil }, "SELECT 1 FROM "+rows+" rowperm_row WHERE 1 = 0 AND ("+condition.String()+")")
 	}
-	if t.store.Dialect.ErrorsAbort {
+	// A pool needs no savepoint, and a pooler in statement mode would refuse one.
+	if t.store.Dialect.ErrorsAbort && !spare.InPool(t.store.DB) && !spare.Idle(t.store.DB) {
 		return t.store.Tx(ctx, run)
 	}
 	return run(t.store)
