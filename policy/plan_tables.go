@@ -66,6 +66,7 @@ func (p *plan) try(at textfile.Position, run dryRun) (notes []string, changes bo
 }
 
 func (p *plan) planTables(ctx context.Context) {
+	ctx = introspect.RememberTriggers(ctx)
 	public := map[word]introspect.Ref{}
 	for _, entry := range p.file.tables {
 		relation := p.findTable(ctx, entry.name, func() (schema.Report, error) {

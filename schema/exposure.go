@@ -27,7 +27,7 @@ func (p *plan) checkExposure(ctx context.Context, relation *introspect.Relation,
 	}
 	// Only a table that is newly protected can make other relations worth a warning, and one with a strict key is no view.
 	others, relatives := first && !table.Public, inheritance.Relatives(relation.Ref)
-	if !relation.Type.IsView() && len(relatives) == 0 {
+	if !relation.Type.IsDerived() && len(relatives) == 0 {
 		if tables = slices.DeleteFunc(tables, func(other *catalog.Table) bool { return other.StrictKey }); !others || len(tables) == 0 {
 			return nil
 		}

@@ -46,6 +46,9 @@ func (r definitionReader) fold(name string) string {
 // IsView reports whether the relation's rows come from a query.
 func (t Type) IsView() bool { return t == View || t == MaterializedView }
 
+// IsDerived reports whether the relation may take its rows from others, as a full-text index on SQLite can.
+func (t Type) IsDerived() bool { return t.IsView() || t == Virtual }
+
 // Outline is the little that an engine needs to know about each registered relation.
 type Outline struct {
 	Ref
@@ -107,7 +110,7 @@ func readOutlines(ctx context.Context, s store.Store, schema string, names []str
 			return nil, err
 		}
 	}
-	triggers, err := r.triggers(ctx, s, schema)
+	triggers, err := Triggers(ctx, s, schema)
 	triggers = slices.DeleteFunc(triggers, func(t Trigger) bool {
 		return t.Disabled || t.On.Schema != schema || !strings.HasPrefix(t.Name, ObjectPrefix)
 	})

@@ -142,7 +142,23 @@ func Relations(ctx context.Context, s store.Store, schema string) ([]string, err
 // Triggers lists the triggers in a schema. On PostgreSQL it lists rowperm's in
 // every schema, since a partition need not be in its parent's.
 func Triggers(ctx context.Context, s store.Store, schema string) ([]Trigger, error) {
-	return readerFor(s).triggers(ctx, s, schema)
+	known, _ := ctx.Value(knownTriggers{}).(map[string][]Trigger)
+	if triggers, found := known[schema]; found {
+		return slices.Clone(triggers), nil
+	}
+	triggers, err := readerFor(s).triggers(ctx, s, schema)
+	if known != nil && err == nil {
+		known[schema] = slices.Clone(triggers)
+	}
+	return triggers, err
+}
+
+type knownTriggers struct{}
+
+// RememberTriggers returns a context in which [Triggers] reads each schema once. It is for one
+// goroutine that changes nothing, and would otherwise read all triggers again for each table.
+func RememberTriggers(ctx context.Context) context.Context {
+	return context.WithValue(ctx, knownTriggers{}, map[string][]Trigger{})
 }
 
 func readTriggers(ctx context.Context, s store.Store, query string, args ...any) ([]Trigger, error) {

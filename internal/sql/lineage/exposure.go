@@ -27,7 +27,7 @@ func (st *Structure) Exposures(ctx context.Context, wanted func(*catalog.Table) 
 			continue
 		}
 		e := Exposure{Table: table, Shown: st.Overlapping(outline.Ref, false)}
-		if outline.Type.IsView() {
+		if outline.Type.IsDerived() {
 			e.Shown = st.Shown(ctx, outline.Ref)
 		}
 		if e.Shown != nil {

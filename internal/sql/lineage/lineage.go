@@ -90,12 +90,27 @@ func (t *Tracer) node(ctx context.Context, ref introspect.Ref) *node {
 	}
 	n.columns = n.relation.ColumnNames()
 	var definitions map[string]string
-	if definitions, t.Err = introspect.Definitions(ctx, t.store, n.relation); n.relation.Type.IsView() {
+	switch definitions, t.Err = introspect.Definitions(ctx, t.store, n.relation); {
+	case n.relation.Type.IsView():
 		t.readView(ctx, n, tokenize(t.store.Dialect.Name, definitions[""]))
-	} else {
+	case n.relation.Type == introspect.Virtual:
+		t.readVirtual(ctx, n, tokenize(t.store.Dialect.Name, definitions[""]))
+	default:
 		t.readTable(n, definitions)
 	}
 	return n
+}
+
+// readVirtual follows a full-text index to the table that holds its content, and a list of words to its index.
+func (t *Tracer) readVirtual(ctx context.Context, n *node, ts tokens) {
+	ts = ts.from(ts.index("using") + 1)
+	var all expression
+	for _, argument := range ts.at(1).inner.split(",") {
+		if argument.at(0).is("content") && argument.at(1).is("=") || ts.at(0).is("fts5vocab", "fts4aux") {
+			all.subqueries = append(all.subqueries, t.node(ctx, introspect.Ref{Schema: n.relation.Schema, Name: argument.at(len(argument) - 1).text}))
+		}
+	}
+	n.branches = []*branch{{items: slices.Repeat([]expression{all}, len(n.columns))}}
 }
 
 func (t *Tracer) readTable(n *node, definitions map[string]string) {

@@ -254,6 +254,10 @@ func (s scope) entry(b *branch, ts tokens) scope {
 		return s
 	case ts.at(length).kind == group || ts.at(length).is("from"):
 		arguments := []expression{s.expression(ts[length:])}
+		if len(path) == 1 {
+			// SQLite can call a virtual table.
+			arguments[0].subqueries = append(arguments[0].subqueries, s.table(path))
+		}
 		from.node, from.function = &node{columns: []string{""}, branches: []*branch{{items: arguments, conditions: arguments}}}, true
 		length = 1 + slices.IndexFunc(ts, func(t token) bool { return t.kind == group })
 		if ts.at(length).is("with") {
