@@ -46,7 +46,7 @@ func (c *checker) checks() []func(context.Context) error {
 	return []func(context.Context) error{
 		c.checkExposures,                 // It comes first, since the dry runs would repeat its findings as mere limitations.
 		c.checkUsersTable, c.checkTables, // These two set users and tables for the others.
-		c.checkUnprotected, c.checkForeignKeys,
+		c.checkVisibility, c.checkUnprotected, c.checkForeignKeys,
 		c.checkModes, c.checkOwners, c.checkGroups, c.checkOrgs,
 		c.checkOrphans,
 		c.checkRules, c.checkRuleUses, c.checkIncludes,
@@ -65,6 +65,7 @@ func Run(ctx context.Context, db sqldb.DB, options ...Option) ([]Finding, error)
 	for _, option := range options {
 		option(c)
 	}
+	ctx = introspect.RememberTriggers(ctx)
 	if c.home, err = s.Home(ctx); err != nil {
 		return nil, err
 	}
@@ -111,6 +112,10 @@ func (c *checker) report(severity Severity, check, subject string, advice fix, f
 }
 
 func (c *checker) ref(table *catalog.Table) introspect.Ref { return c.structure.Ref(table) }
+
+func (c *checker) isView(ref introspect.Ref) bool {
+	return c.structure.Outlines[ref] != nil && c.structure.Outlines[ref].Type.IsView()
+}
 
 // few lists the first values, and says how many more there are.
 func few(values []string) string {

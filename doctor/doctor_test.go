@@ -37,7 +37,6 @@ func eachHealthy(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
 	t.Helper()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		healthyTemplate.Fill(t, db)
-		wantFindings(t, db)
 		test(t, db)
 	})
 }
@@ -88,8 +87,10 @@ func TestRows(t *testing.T) {
 	})
 }
 
-func TestAccountsThatNobodyOwns(t *testing.T) {
+func TestHealthy(t *testing.T) {
 	eachHealthy(t, func(t *testing.T, db *testdb.DB) {
+		wantFindings(t, db)
+		// Nobody need own an account.
 		protect(t, db, "t_user")
 		db.Run(t, "UPDATE t_user SET c_owner = 0")
 		wantFindings(t, db)

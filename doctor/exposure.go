@@ -2,12 +2,9 @@ package doctor
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/sql/lineage"
 )
 
 // checkExposures finds the relations that show a protected table's rows under another name.
@@ -21,7 +18,7 @@ func (c *checker) checkExposures(ctx context.Context) error {
 		// A share that is not obeyed only hides a row. A deny, or an organisation, would have hidden one.
 		severity := Info
 		for _, shown := range e.Shown {
-			denies, err := c.HasDenies(ctx, shown.Name)
+			denies, err := c.HasDeniesBeyond(ctx, shown, e.Table)
 			if err != nil {
 				return err
 			}
@@ -34,72 +31,37 @@ func (c *checker) checkExposures(ctx context.Context) error {
 	return err
 }
 
-// checkForeignKeys finds the keys by which a row can refer to one of another organisation.
-func (c *checker) checkForeignKeys(ctx context.Context) error {
-	tenants := slices.DeleteFunc(slices.Clone(c.tables), func(t *catalog.Table) bool { return !t.Tenant() })
-	for _, table := range tenants {
-		keys, err := introspect.ForeignKeys(ctx, c.Store, c.ref(table))
-		if err != nil {
-			return err
-		}
-		for _, key := range keys {
-			at := slices.IndexFunc(tenants, func(t *catalog.Table) bool { return c.ref(t) == key.Target })
-			if at < 0 {
-				continue
-			}
-			target, closed := tenants[at], key
-			closed.Columns = append([]string{table.Org.Name}, key.Columns...)
-			closed.TargetColumns = append([]string{target.Org.Name}, key.TargetColumns...)
-			if slices.ContainsFunc(keys, func(other introspect.ForeignKey) bool { return covers(other, closed) }) {
-				continue
-			}
-			advice, err := c.closeKey(ctx, table, target, closed)
-			if err != nil {
-				return err
-			}
-			c.report(Warning, "cross-tenant-key", table.Name, keeps(advice), "the foreign key from %s (%s) to %s leaves out the organisation, "+
-				"so a row can refer to another organisation's", table.Name, strings.Join(key.Columns, ", "), target.Name)
+// checkVisibility speaks up where MySQL hides the structure from this account, or from the application's.
+func (c *checker) checkVisibility(ctx context.Context) error {
+	st := c.structure
+	const again = "run doctor with an account that has all privileges on this database"
+	if st.Users != nil && c.isView(st.UsersRef()) {
+		st.Everything(ctx, st.UsersRef())
+	}
+	if st.Blind {
+		c.report(Warning, "hidden-structure", "", keeps(again), "this account cannot see how some views are defined, or the tables that they read, "+
+			"so it cannot tell whether they show protected rows or decide access")
+	}
+	for _, table := range c.tables {
+		if outline := st.Outlines[c.ref(table)]; outline != nil && !outline.Type.IsView() && outline.TriggersUnknown {
+			c.report(Warning, "hidden-structure", "", keeps(again), "this account may be unable to see triggers, so those that are reported missing may be there")
 		}
 	}
+	_, stale, err := lineage.StaleRecord(ctx, c.Store, c.home, c.registered, st.Users)
+	if !stale {
+		return err
+	}
+	// Registering any one view again records the inputs of all.
+	advice := "deal with the other findings, and then protect each view again"
+	if c.users != nil && c.isView(st.UsersRef()) {
+		advice = command("users", st.UsersRef().Display(c.home))
+	}
+	for _, table := range c.tables {
+		if c.isView(c.ref(table)) {
+			advice = command("protect", table.Name)
+		}
+	}
+	c.report(Warning, "unrecorded-inputs", "", keeps(advice), "the record of the columns that views compute access from is out of date, "+
+		"so an account without SHOW VIEW may let a guarded write change them")
 	return nil
-}
-
-// covers reports whether a key pairs all the columns that another does.
-func covers(key, other introspect.ForeignKey) bool {
-	for i, column := range other.Columns {
-		at := slices.IndexFunc(key.Columns, func(name string) bool { return strings.EqualFold(name, column) })
-		if at < 0 || !strings.EqualFold(key.TargetColumns[at], other.TargetColumns[i]) {
-			return false
-		}
-	}
-	return key.Target == other.Target
-}
-
-// closeKey advises a key that includes the organisation: as statements, where it can be added beside the one that is there.
-func (c *checker) closeKey(ctx context.Context, table, target *catalog.Table, key introspect.ForeignKey) (string, error) {
-	list := func(names []string) string {
-		quoted := make([]string, len(names))
-		for i, name := range names {
-			quoted[i] = c.Dialect.Quote(name)
-		}
-		return "(" + strings.Join(quoted, ", ") + ")"
-	}
-	constraint := fmt.Sprintf("FOREIGN KEY %s REFERENCES %s %s", list(key.Columns), target.SQL, list(key.TargetColumns))
-	switch {
-	case slices.Contains(key.Columns[1:], table.Org.Name) || slices.Contains(key.TargetColumns[1:], target.Org.Name):
-		return "check the row that it refers to with perms.Can before you write the key, unless it is meant to cross organisations", nil
-	case !key.Joinable:
-		return fmt.Sprintf("give %s a unique index on %s, and change the key to one on %s that refers to those", target.Name, list(key.TargetColumns), list(key.Columns)), nil
-	case key.Acts:
-		// The key that is there must cascade before this one is checked.
-		constraint += " DEFERRABLE INITIALLY DEFERRED"
-	}
-	relation, err := introspect.Describe(ctx, c.Store, key.Target)
-	fix := "ALTER TABLE " + table.SQL + " ADD " + constraint
-	if relation != nil && !slices.ContainsFunc(relation.Indexes, func(index introspect.Index) bool {
-		return index.Unique && slices.Equal(index.Columns, key.TargetColumns)
-	}) {
-		fix = "ALTER TABLE " + target.SQL + " ADD UNIQUE " + list(key.TargetColumns) + "; " + fix
-	}
-	return fix, err
 }

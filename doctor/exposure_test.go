@@ -1,11 +1,16 @@
 package doctor_test
 
 import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/doctor"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
@@ -38,7 +43,61 @@ func TestViewsOfProtectedTables(t *testing.T) {
 		wantFindings(t, db, "info separate-grants shown", "info limitation shown", "info limitation shown", "info limitation shown")
 		db.Run(t, "UPDATE rowperm_row_grants SET effect = 'deny'")
 		wantFindings(t, db, "warning separate-grants shown", "info limitation shown", "info limitation shown", "info limitation shown")
+		db.Run(t, "INSERT INTO rowperm_row_grants (table_name, key_text, org, action, subject, effect) VALUES ('shown', 'a', 'acme', 'read', 'user:2', 'deny')")
+		wantFindings(t, db, "info separate-grants shown", "info limitation shown", "info limitation shown", "info limitation shown")
 	})
+}
+
+func TestFullTextIndexes(t *testing.T) {
+	db, ctx := testdb.SQLite(t), t.Context()
+	healthyTemplate.Fill(t, db)
+	db.Script(t, `CREATE VIRTUAL TABLE search USING fts5(body, content='Notes'); CREATE VIRTUAL TABLE words USING fts5vocab(search, 'row');
+		CREATE VIEW hits AS SELECT body FROM search('go'); CREATE VIRTUAL TABLE help USING fts5(notes, content)`)
+	for _, name := range []string{"search", "words", "hits"} {
+		wantWarning(t, must.Value(schema.DeclarePublic(ctx, db.DB, name)), "from the protected notes")
+	}
+	must.Value(schema.DeclarePublic(ctx, db.DB, "help"))
+	wantFindings(t, db, "error public-exposure hits", "error public-exposure search", "error public-exposure words")
+}
+
+func TestBrokenView(t *testing.T) {
+	db := testdb.SQLite(t)
+	healthyTemplate.Fill(t, db)
+	db.Script(t, "CREATE TABLE colours (name TEXT); CREATE VIEW names AS SELECT name FROM colours")
+	must.Value(schema.DeclarePublic(t.Context(), db.DB, "names"))
+	db.Script(t, "DROP TABLE colours; UPDATE notes SET c_owner = 9")
+	wantFindings(t, db, "error unreadable-table names", "warning unknown-owner notes")
+}
+
+func TestWhatMySQLHides(t *testing.T) {
+	db := testdb.MySQL(t)
+	healthyTemplate.Fill(t, db)
+	const view = "CREATE OR REPLACE VIEW shown AS SELECT id, c_org, c_group, c_unixperms, c_status, "
+	db.Run(t, view+"c_owner FROM notes")
+	must.Value(schema.Protect(t.Context(), db.DB, schema.Table{Name: "shown", Columns: schema.Columns{Key: "id"}}))
+	fixes := func(db *testdb.DB, check string) (all []string) {
+		for _, finding := range must.Value(doctor.Run(t.Context(), db.DB)) {
+			if finding.Check == check {
+				all = append(all, finding.Fix)
+			}
+		}
+		return all
+	}
+	db.Run(t, view+"c_owner + LENGTH(COALESCE(body, '')) AS c_owner FROM notes")
+	if got := fixes(db, "unrecorded-inputs"); !slices.Equal(got, []string{"rowperm protect shown"}) {
+		t.Fatalf("after the view was replaced, the fixes are %q", got)
+	}
+	paste(t, db, "rowperm protect shown")
+	wantFindings(t, db, "info separate-grants shown", "info limitation shown", "info limitation shown", "info limitation shown")
+
+	address, name := must.Value(url.Parse(db.URL)), "app_"+strings.ToLower(rand.Text())[:12]
+	db.Run(t, "CREATE USER "+name+"@'127.0.0.1'")
+	t.Cleanup(func() { must.Value(db.Exec(context.Background(), "DROP USER "+name+"@'127.0.0.1'")) })
+	db.Run(t, "GRANT SELECT ON "+strings.TrimPrefix(address.Path, "/")+".* TO "+name+"@'127.0.0.1'")
+	address.User = url.User(name)
+	if got := fixes(testdb.Connect(t, address.String()), "hidden-structure"); len(got) != 2 {
+		t.Errorf("an account that sees neither views nor triggers is told %q", got)
+	}
 }
 
 func TestPartitionsAreNeverPublic(t *testing.T) {
@@ -72,16 +131,22 @@ func TestPartitionsAreNeverPublic(t *testing.T) {
 
 func TestForeignKeysAcrossOrganisations(t *testing.T) {
 	eachHealthy(t, func(t *testing.T, db *testdb.DB) {
+		boards := cmp.Or(map[sqldb.Dialect]string{sqldb.SQLite: "Boards"}[db.Dialect()], "boards")
 		onDelete := map[sqldb.Dialect]string{sqldb.Postgres: " ON DELETE CASCADE"}[db.Dialect()]
 		db.Script(t, `CREATE TABLE boards (id INTEGER PRIMARY KEY, c_org VARCHAR(20));
 			CREATE TABLE cards (id INTEGER PRIMARY KEY, c_org VARCHAR(20), board INTEGER, author BIGINT,
-				FOREIGN KEY (board) REFERENCES boards (id)`+onDelete+`, FOREIGN KEY (author) REFERENCES t_user (c_uid));
+				FOREIGN KEY (board) REFERENCES `+boards+` (id)`+onDelete+`, FOREIGN KEY (author) REFERENCES t_user (c_uid));
 			CREATE TABLE lists (id INTEGER PRIMARY KEY, c_org VARCHAR(20), parent INTEGER, UNIQUE (id, c_org),
 				FOREIGN KEY (parent, c_org) REFERENCES lists (id, c_org));
 			INSERT INTO rowperm_orgs (name) VALUES ('other'); INSERT INTO boards VALUES (1, 'acme'); INSERT INTO cards VALUES (1, 'acme', 1, 1)`)
 		for _, table := range []string{"boards", "cards", "lists"} {
 			protect(t, db, table)
 		}
+		db.Run(t, "UPDATE cards SET c_org = 'other'")
+		if finding := wantFindings(t, db, "warning cross-tenant-key cards")[0]; !finding.ChangesAccess || !strings.Contains(finding.Message, "as in 1 row") {
+			t.Errorf("with a row that the wider key would refuse: %v", finding)
+		}
+		db.Run(t, "UPDATE cards SET c_org = 'acme'")
 		fix := wantFindings(t, db, "warning cross-tenant-key cards")[0].Fix
 		if db.Dialect() == sqldb.SQLite {
 			if !strings.Contains(fix, "(`c_org`, `board`)") {

@@ -16,16 +16,13 @@ func (c *checker) checkOrphans(ctx context.Context) error {
 		mayReturn bool
 	}
 	var searches []search
-	isView := func(ref introspect.Ref) bool {
-		return c.structure.Outlines[ref] != nil && c.structure.Outlines[ref].Type.IsView()
-	}
 	for _, table := range c.tables {
-		searches = append(searches, search{table.Name, "a row that " + table.Name + " does not have", store.OrphansOfRows(c.Dialect, table), isView(c.ref(table))})
+		searches = append(searches, search{table.Name, "a row that " + table.Name + " does not have", store.OrphansOfRows(c.Dialect, table), c.isView(c.ref(table))})
 	}
 	if c.users != nil {
 		ref := introspect.RefOf(c.home, c.users.Schema, c.users.Relation)
 		for _, rows := range store.OrphansOfUsers(c.Dialect, c.users) {
-			searches = append(searches, search{c.users.Relation, "a user that " + c.users.Relation + " does not have", rows, isView(ref)})
+			searches = append(searches, search{c.users.Relation, "a user that " + c.users.Relation + " does not have", rows, c.isView(ref)})
 		}
 	}
 	ofTables, ofRoles := store.OrphansOfPolicy(c.Dialect)

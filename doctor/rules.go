@@ -5,11 +5,13 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 func (c *checker) checkRules(ctx context.Context) error {
@@ -61,10 +63,14 @@ func (c *checker) checkRule(stored store.StoredRule, uses int64) {
 			attributes = append(attributes, piece.Field)
 		}
 	}
+	var given []string
+	if c.users != nil {
+		given = c.users.Attributes
+	}
 	for _, attribute := range attributes {
-		if attribute != "" && (c.users == nil || !slices.Contains(c.users.Attributes, attribute)) {
-			c.report(Warning, "unknown-attribute", name, changes("register the column as an attribute of the users table"),
-				"the rule %q reads the attribute %q, which the users table does not give", name, attribute)
+		if attribute != "" && !slices.Contains(given, attribute) {
+			c.report(Warning, "unknown-attribute", name, changes("correct the rule, or register the column as an attribute of the users table"),
+				"the rule %q reads the attribute %q, which the users table does not give%s", name, attribute, suggest.Hint(attribute, given))
 		}
 	}
 }
@@ -79,24 +85,39 @@ func (c *checker) checkRuleUses(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	roles.Grants = slices.Concat(roles.Grants, onRows)
+	roles.Grants = onRows
+	usesOnRows := rulefit.Uses(&roles)
+	roles.Grants = slices.Concat(c.roles.Grants, onRows)
 	checker := rulefit.NewChecker(c.Store, c.home, c.users)
 	for _, use := range rulefit.Uses(&roles) {
 		rule, valid := c.rules[use.Rule]
-		at := slices.IndexFunc(c.tables, func(table *catalog.Table) bool { return table.Name == use.Table })
-		if !valid || at < 0 {
+		at := slices.IndexFunc(c.registered, func(table *catalog.Table) bool { return table.Name == use.Table })
+		if !valid || at < 0 || c.structure.Outlines[c.ref(c.registered[at])] == nil {
 			continue
 		}
 		advice := changes("define the rule again, or take the grants on " + use.Table + " from the roles and permissions that it governs")
 		var misfit *rowperm.Error
-		switch err := checker.Check(ctx, rule, c.ref(c.tables[at])); {
+		switch err := checker.Check(ctx, rule, c.ref(c.registered[at])); {
 		case errors.Is(err, rowperm.ErrRule) && errors.As(err, &misfit):
 			c.report(Error, "unfit-rule", rule.Name, advice, "the rule %q cannot be evaluated: %s", rule.Name, misfit.Detail)
 		case err != nil:
 			return err
 		case rule.Kind == catalog.RuleCode || rule.Kind == catalog.RuleParamIsUser:
 			c.report(Warning, "unfit-rule", rule.Name, advice, "the rule %q applies to rows of %s, but has no SQL form", rule.Name, use.Table)
+		case slices.Contains(usesOnRows, use):
+			c.checkSpelling(rule, c.registered[at])
 		}
 	}
 	return nil
+}
+
+// checkSpelling finds a column that a rule has in another case. The database may not mind, but a grant on one row does.
+func (c *checker) checkSpelling(rule catalog.Rule, table *catalog.Table) {
+	for _, name := range rule.Columns() {
+		at := slices.IndexFunc(table.Columns, func(column string) bool { return strings.EqualFold(column, name) })
+		if at >= 0 && !slices.Contains(table.Columns, name) {
+			c.report(Error, "unfit-rule", rule.Name, changes("define the rule again, with the column "+table.Columns[at]),
+				"the rule %q spells the column %s of %s as %s, so it fails the allows and passes the denies on single rows", rule.Name, table.Columns[at], table.Name, name)
+		}
+	}
 }

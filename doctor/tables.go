@@ -85,11 +85,24 @@ func (c *checker) checkTables(ctx context.Context) error {
 		case !table.Public:
 			err = c.checkTable(ctx, table, relation)
 		}
-		if err != nil {
+		if err != nil && !c.reportUnreadable(ctx, table) {
 			return err
 		}
 	}
 	return nil
+}
+
+// reportUnreadable tells whether a failure was the table's own, as for a view of a dropped table. The other checks can then go on.
+func (c *checker) reportUnreadable(ctx context.Context, table *catalog.Table) bool {
+	_, err := c.Exists(ctx, table.SQL+" WHERE 1 = 0")
+	var failure *rowperm.Error
+	if _, other := c.Exists(ctx, "(SELECT 1 AS n) one"); other != nil || !errors.As(err, &failure) {
+		return false
+	}
+	c.tables = slices.DeleteFunc(c.tables, func(t *catalog.Table) bool { return t == table })
+	c.report(Error, "unreadable-table", table.Name, keeps("repair it, or run doctor with an account that may read it"),
+		"%s cannot be read, and so was not examined: %v", table.Name, failure.Cause)
+	return true
 }
 
 // checkTable reports what protecting the table again would do.

@@ -40,10 +40,16 @@ func Unlink(parent, child int64) string {
 	return fmt.Sprintf("DELETE FROM %s WHERE parent_id = %d AND child_id = %d", Includes.table, parent, child)
 }
 
-// HasDenies reports whether anybody is denied anything on a table or one of its rows.
-func (s Store) HasDenies(ctx context.Context, table string) (bool, error) {
-	const where = " WHERE table_name = ? AND effect = 'deny'"
-	return s.Exists(ctx, "rowperm_table_grants"+where+" UNION ALL SELECT 1 FROM rowperm_row_grants"+where, table, table)
+// HasDeniesBeyond reports whether a table or one of its rows has a deny that another table lacks, under the same key.
+func (s Store) HasDeniesBeyond(ctx context.Context, table, other *catalog.Table) (bool, error) {
+	unmatched := func(grants, sameRow string) string {
+		return grants + " g WHERE g.table_name = ? AND g.effect = 'deny' AND NOT EXISTS (SELECT 1 FROM " + grants + " o WHERE o.table_name = ? " +
+			"AND o.effect = 'deny' AND o.org = g.org AND o.action = g.action AND o.subject = g.subject " +
+			"AND (o.expires_ms IS NULL OR o.expires_ms >= g.expires_ms)" + sameRow + ")"
+	}
+	key := s.Dialect.GrantKey[table.Key.Kind]
+	return s.Exists(ctx, unmatched("rowperm_table_grants", "")+" UNION ALL SELECT 1 FROM "+unmatched("rowperm_row_grants", " AND o."+key+" = g."+key),
+		table.Name, other.Name, table.Name, other.Name)
 }
 
 // RolesOnRows returns one grant, with only its subject and table, for each item that has any on a row of that table.

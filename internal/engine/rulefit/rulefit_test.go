@@ -90,6 +90,11 @@ func TestEveryRouteChecksRules(t *testing.T) {
 		must.OK(t, rbac.Allow(ctx, root, "edit", "docs", rbac.MayView))
 		must.OK(t, perms.Grant(ctx, root, perms.Privilege{To: perms.ToRole("edit"), Action: "read", On: perms.Row("tags", 1)}))
 		wantUnfit(2)
+		// Where the database takes a name in any case, a grant on a row still does not.
+		db.Run(t, `UPDATE rowperm_rules SET definition = '{"kind":"column_is_user","column":"ID"}' WHERE name = 'mine'`)
+		if db.Dialect() != sqldb.Postgres {
+			wantUnfit(1)
+		}
 	})
 }
 
