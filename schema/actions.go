@@ -17,27 +17,30 @@ import (
 // RemoveAction takes an action from a table, with every grant of it.
 func RemoveAction(ctx context.Context, db sqldb.DB, table, action string, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
-		registered, err := p.findRegistered(ctx, table)
+		old, err := p.findRegistered(ctx, table)
 		if err != nil {
 			return err
 		}
-		if registered == nil {
+		if old == nil {
 			return fault.New(rowperm.ErrUnknownTable, table, "it is not protected")
 		}
-		old, found := registered.Actions[action]
+		removed, found := old.Actions[action]
 		if !found {
 			return fault.New(rowperm.ErrUnknownAction, action, "%s does not declare it", p.table)
 		}
-		if err := checkNotNeeded(registered, action); err != nil {
-			return err
+		for _, column := range slices.Sorted(maps.Keys(old.Fields)) {
+			if old.Fields[column].Write == action {
+				return fault.New(rowperm.ErrConflict, action, "the field %s of %s needs it: remove or change that field first", column, p.table)
+			}
 		}
 		p.register(fmt.Sprintf("remove the action %s from %s", action, p.table),
-			func(ctx context.Context, w store.Writer) error { return w.DeleteAction(ctx, p.table, old) })
+			func(ctx context.Context, w store.Writer) error { return w.DeleteAction(ctx, p.table, removed) })
 		return nil
 	})
 }
 
-func (pr *protection) planActions() error {
+// settleActions adds the given actions to the registered ones, and returns those that are new or changed.
+func (pr *protection) settleActions() (changed []catalog.Action, err error) {
 	actions := pr.asked.Actions
 	if pr.first && len(actions) == 0 {
 		actions = DefaultActions()
@@ -48,43 +51,35 @@ func (pr *protection) planActions() error {
 	for _, asked := range actions {
 		action, err := asked.stored()
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if earlier, twice := seen[action.Name]; twice {
-			if earlier != action {
-				return fault.New(rowperm.ErrInvalid, action.Name, "the action is given twice, in different ways")
-			}
-			continue
+		if earlier, twice := seen[action.Name]; twice && earlier != action {
+			return nil, fault.New(rowperm.ErrInvalid, action.Name, "the action is given twice, in different ways")
 		}
 		seen[action.Name] = action
-		if err := pr.planAction(action); err != nil {
-			return err
+		old, found := pr.new.Actions[action.Name]
+		if found && !pr.asked.Overwrite {
+			action = mergeAction(old, action)
+		}
+		if found && (action.OnTable != old.OnTable || action.OnTable && (action.Statuses != 0 || action.Transition)) {
+			return nil, fault.New(rowperm.ErrConflict, action.Name, "on %s it is a %s action: remove it first", pr.table, old.Kind())
+		}
+		if action != old {
+			pr.new.Actions[action.Name], changed = action, append(changed, action)
 		}
 	}
 	if _, readable := seen[catalog.Read]; pr.first && !readable {
 		pr.warn("add the action read", "%s does not implement read, so nobody can select its rows", pr.table)
 	}
-	return nil
+	return changed, nil
 }
 
-func (pr *protection) planAction(action catalog.Action) error {
-	description := fmt.Sprintf("add the action %s to %s", action.Name, pr.table)
-	old, found := pr.kept.Actions[action.Name]
-	if found {
-		if !pr.asked.Overwrite {
-			action = mergeAction(old, action)
-		}
-		if action == old {
-			return nil
-		}
-		if action.OnTable != old.OnTable || action.OnTable && (action.Statuses != 0 || action.Transition) {
-			return fault.New(rowperm.ErrConflict, action.Name, "on %s it is a %s action: remove it first", pr.table, old.Kind())
-		}
-		description = fmt.Sprintf("change the action %s of %s", action.Name, pr.table)
+func (p *plan) saveAction(old, action catalog.Action) {
+	description := fmt.Sprintf("add the action %s to %s", action.Name, p.table)
+	if old.Name != "" {
+		description = fmt.Sprintf("change the action %s of %s", action.Name, p.table)
 	}
-	pr.new.Actions[action.Name] = action
-	pr.register(description, func(ctx context.Context, w store.Writer) error { return w.SaveAction(ctx, pr.table, old, action) })
-	return nil
+	p.register(description, func(ctx context.Context, w store.Writer) error { return w.SaveAction(ctx, p.table, old, action) })
 }
 
 // mergeAction keeps whatever the new description leaves out.

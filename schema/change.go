@@ -59,9 +59,11 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, planner planner) (R
 	return j.report, nil
 }
 
-func (j *job) plan(ctx context.Context, s store.Store) (*plan, error) {
-	p := &plan{Store: s, home: j.home, ddl: ddl.For(s.Dialect, j.home), force: j.force}
-	err := j.planner(ctx, p)
+func (j *job) plan(ctx context.Context, s store.Store) (p *plan, err error) {
+	p = &plan{Store: s, ddl: ddl.For(s.Dialect, j.home), force: j.force}
+	if p.registered, err = readRegistered(ctx, s, j.home); err == nil {
+		err = j.planner(ctx, p)
+	}
 	if j.structureOnly {
 		p.steps = p.only(step.structural)
 	}

@@ -16,6 +16,8 @@ const (
 	// one lockPatience, then two, and so on, and lets the others through in between.
 	lockPatience = 500 * time.Millisecond
 	maxAttempts  = 10
+	// quickBytes is the size up to which a table is indexed in a few milliseconds, so that an online build is not worth its waits.
+	quickBytes = 1 << 20
 )
 
 // runThenBuild commits a transaction of its own, and then builds the indexes that can be built without blocking writes.
@@ -23,8 +25,8 @@ func (j *job) runThenBuild(ctx context.Context, w ddl.Writer) error {
 	var postponed bool
 	err := retry(ctx, func(attempt int) error {
 		return j.inOneTransaction(ctx, func(p *plan) ([]step, error) {
-			locksTable := slices.ContainsFunc(p.steps, func(s step) bool { return s.Kind == ChangeColumn || s.Kind == ChangeTrigger })
-			steps := p.only(func(s step) bool { return s.online == nil || s.quick && locksTable })
+			locksTable := slices.ContainsFunc(p.steps, func(s step) bool { return s.altersColumn() || s.Kind == ChangeTrigger })
+			steps := p.only(func(s step) bool { return s.online == nil || locksTable && p.relation.Bytes <= quickBytes })
 			postponed = len(steps) < len(p.steps)
 			if w.LockTimeout == "" {
 				return steps, nil

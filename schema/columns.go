@@ -21,22 +21,8 @@ const (
 	otherBits = rowperm.OtherRead | rowperm.OtherWrite | rowperm.OtherDelete
 )
 
-// planColumns settles every access column but the key, and the defaults.
-func (pr *protection) planColumns(ctx context.Context) error {
-	if err := pr.asked.checkValues(); err != nil {
-		return err
-	}
-	pr.new.Columns = pr.relation.ColumnNames()
-	if err := pr.planOwner(ctx); err != nil {
-		return err
-	}
-	if err := pr.planIntegers(ctx); err != nil {
-		return err
-	}
-	return pr.planOrg(ctx)
-}
-
-func (t Table) checkValues() error {
+func (pr *protection) checkValues(context.Context) error {
+	t := pr.asked
 	for _, mode := range []*rowperm.Mode{t.Defaults.Mode, t.Existing.Mode} {
 		if mode != nil && !mode.Valid() {
 			return fault.Invalid("the mode %d does not fit in nine bits: write it in octal, as 0o764", int(*mode))
@@ -61,12 +47,12 @@ func (pr *protection) planOrg(ctx context.Context) (err error) {
 	column, found := pr.relation.Column(cmp.Or(name, defaultOrgColumn))
 	switch {
 	case found:
-		pr.finishColumn(pr.relation, column, "")
+		pr.finishColumn(column, "")
 		pr.new.Org, err = column.ID()
 		return err
 	case name == "" && !pr.asked.Tenant:
 		if pr.asked.Existing.Org != "" {
-			return fault.New(rowperm.ErrInvalid, pr.table, "an organisation is given for existing rows, but it is not a tenant table")
+			return pr.invalid("an organisation is given for existing rows, but it is not a tenant table")
 		}
 		return nil
 	}
@@ -98,5 +84,5 @@ func (pr *protection) addIDColumn(ctx context.Context, column ddl.Column, existi
 		}
 	}
 	pr.new.Columns = append(pr.new.Columns, column.Name)
-	return pr.addColumn(ctx, pr.relation, column)
+	return pr.addColumn(ctx, column)
 }

@@ -9,91 +9,75 @@ import (
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
 // integerColumn is the group, mode or status column.
 type integerColumn struct {
-	name string
-	// asked is the default that was asked for, if any; kept is the registered one; standard is the model's.
-	asked          *int64
-	kept, standard int64
+	// name ends up as the database spells it.
+	name *string
+	// value is the default. It starts as the model's; asked is the caller's, if any, and kept the registered one.
+	value, kept int64
+	asked       *int64
 	// bits is the width that the column should have, and purpose says what it must hold.
 	bits    int
 	purpose string
-	// existing gives the value of rows that are already there, from the default.
-	existing func(int64) int64
 }
 
-func (pr *protection) planIntegers(ctx context.Context) (err error) {
+func (pr *protection) planIntegers(ctx context.Context) error {
 	asked, kept, table := pr.asked, pr.kept, pr.new
 	table.Defaults.InColumns = true
-	var group, mode, status int64
-	table.Group, group, err = pr.planInteger(ctx, integerColumn{
-		name:  cmp.Or(asked.Columns.Group, kept.Group, defaultGroupColumn),
-		asked: asInt64(asked.Defaults.Group), kept: int64(kept.Defaults.Group), standard: int64(rowperm.GroupRoot),
-		bits: 63, purpose: "stored groups",
-	})
-	if err != nil {
-		return err
+	table.Group = cmp.Or(asked.Columns.Group, kept.Group, defaultGroupColumn)
+	table.Mode = cmp.Or(asked.Columns.Mode, kept.Mode, defaultModeColumn)
+	table.Status = cmp.Or(asked.Columns.Status, kept.Status, defaultStatusColumn)
+	group := integerColumn{name: &table.Group, bits: 63, purpose: "stored groups", value: int64(rowperm.GroupRoot)}
+	mode := integerColumn{name: &table.Mode, bits: 9, purpose: "a mode", value: int64(rowperm.DefaultMode)}
+	status := integerColumn{name: &table.Status, bits: 15, purpose: "many statuses"}
+	group.asked, mode.asked, status.asked = asInt64(asked.Defaults.Group), asInt64(asked.Defaults.Mode), asInt64(asked.Defaults.Status)
+	group.kept, mode.kept, status.kept = int64(kept.Defaults.Group), int64(kept.Defaults.Mode), int64(kept.Defaults.Status)
+	for _, column := range []*integerColumn{&group, &mode, &status} {
+		if err := pr.planInteger(ctx, column, column == &mode); err != nil {
+			return err
+		}
 	}
-	table.Mode, mode, err = pr.planInteger(ctx, integerColumn{
-		name:  cmp.Or(asked.Columns.Mode, kept.Mode, defaultModeColumn),
-		asked: asInt64(asked.Defaults.Mode), kept: int64(kept.Defaults.Mode), standard: int64(rowperm.DefaultMode),
-		bits: 9, purpose: "a mode",
-		existing: func(mode int64) int64 { return *cmp.Or(asInt64(asked.Existing.Mode), new(mode&^int64(otherBits))) },
-	})
-	if err != nil {
-		return err
+	if mode.value < 0 || mode.value > 0o777 {
+		return pr.invalid("the default of %s is %d, which is not a mode: give a default mode", table.Mode, mode.value)
 	}
-	if mode < 0 || mode > 0o777 {
-		return fault.New(rowperm.ErrInvalid, pr.table, "the default of %s is %d, which is not a mode: give a default mode", table.Mode, mode)
-	}
-	table.Status, status, err = pr.planInteger(ctx, integerColumn{
-		name:  cmp.Or(asked.Columns.Status, kept.Status, defaultStatusColumn),
-		asked: asInt64(asked.Defaults.Status), kept: int64(kept.Defaults.Status),
-		bits: 15, purpose: "many statuses",
-	})
-	if err != nil {
-		return err
-	}
-	table.Defaults.Group, table.Defaults.Mode, table.Defaults.Status = rowperm.Group(group), rowperm.Mode(mode), rowperm.Status(status)
+	table.Defaults.Group, table.Defaults.Mode, table.Defaults.Status = rowperm.Group(group.value), rowperm.Mode(mode.value), rowperm.Status(status.value)
 	return pr.warnOfOpenRows(ctx)
 }
 
-// planInteger returns the column's name as the database spells it, and its default.
-func (pr *protection) planInteger(ctx context.Context, want integerColumn) (string, int64, error) {
-	column, found := pr.relation.Column(want.name)
+func (pr *protection) planInteger(ctx context.Context, want *integerColumn, isMode bool) error {
+	column, found := pr.relation.Column(*want.name)
 	own, hasOwn := column.IntDefault()
-	value := want.standard
 	switch {
 	case want.asked != nil:
-		value = *want.asked
+		want.value = *want.asked
 	case !pr.first:
-		value = want.kept
+		want.value = want.kept
 	case hasOwn && column.Comment != ddl.DefaultPending:
-		value = own
+		want.value = own
 	}
+	value, future := want.value, strconv.FormatInt(want.value, 10)
 	if !found {
-		added := ddl.Column{Name: want.name, Kind: catalog.Int, Future: strconv.FormatInt(value, 10), Small: want.existing != nil}
-		if added.Existing = added.Future; want.existing != nil {
-			added.Existing = strconv.FormatInt(want.existing(value), 10)
+		existing := value
+		if isMode {
+			existing = *cmp.Or(asInt64(pr.asked.Existing.Mode), new(value&^int64(otherBits)))
 		}
-		pr.new.Columns = append(pr.new.Columns, want.name)
-		return want.name, value, pr.addColumn(ctx, pr.relation, added)
+		pr.new.Columns = append(pr.new.Columns, *want.name)
+		return pr.addColumn(ctx, ddl.Column{Name: *want.name, Kind: catalog.Int, Small: isMode, Existing: strconv.FormatInt(existing, 10), Future: future})
 	}
-	if err := pr.checkWidth(pr.relation, &column, want.bits, want.purpose, pr.asked.Widen); err != nil {
-		return "", 0, err
-	}
-	if column.Bits < 63 && value>>column.Bits > 0 {
-		return "", 0, fault.New(rowperm.ErrInvalid, pr.table, "%s is too narrow for the default %d: ask for it to be widened", column.Name, value)
+	*want.name = column.Name
+	if err := pr.checkWidth(&column, want.bits, want.purpose, pr.asked.Widen); err != nil {
+		return err
 	}
 	switch {
-	case pr.finishColumn(pr.relation, column, strconv.FormatInt(value, 10)):
-	case hasOwn && own == value:
-	case (want.asked != nil || column.Default == "" && pr.kept.Defaults.InColumns) && pr.setDefault(pr.relation, column, value):
+	case column.Bits < 63 && value>>column.Bits > 0:
+		return pr.invalid("%s is too narrow for the default %d: ask for it to be widened", column.Name, value)
+	case pr.finishColumn(column, future), hasOwn && own == value:
+	case (want.asked != nil || column.Default == "" && pr.kept.Defaults.InColumns) && pr.canChangeDefault(column):
 		// A migration may also have dropped the default.
+		pr.alter(fmt.Sprintf(ddl.SetDefault, pr.Dialect.Quote(column.Name), value), "set the default of %s.%s to %d", pr.table, column.Name, value)
 	default:
 		pr.new.Defaults.InColumns = false
 		if column.Default != "" {
@@ -101,7 +85,7 @@ func (pr *protection) planInteger(ctx context.Context, want integerColumn) (stri
 				"a plain INSERT into %s gives %s the value %s, and a guarded one %d", pr.table, column.Name, column.Default, value)
 		}
 	}
-	return column.Name, value, nil
+	return nil
 }
 
 // warnOfOpenRows speaks up if a mode column that was there already lets everyone read.
@@ -118,17 +102,18 @@ func (pr *protection) warnOfOpenRows(ctx context.Context) error {
 }
 
 // checkWidth refuses a column that is not an integer, and widens or warns of one that is narrow.
-func (p *plan) checkWidth(relation *introspect.Relation, column *introspect.Column, bits int, purpose string, widen bool) error {
-	name := relation.Display(p.home)
+func (p *plan) checkWidth(column *introspect.Column, bits int, purpose string, widen bool) error {
 	switch {
 	case column.Kind != catalog.Int:
-		return fault.New(rowperm.ErrInvalid, name, "%s has the type %q and must be an integer: name another column", column.Name, column.Type)
+		return p.invalid("%s has the type %q and must be an integer: name another column", column.Name, column.Type)
 	case column.Bits >= bits:
-	case widen:
-		column.Bits = 63
-		return p.widen(relation, *column)
+	case !widen:
+		p.warn("widen it with --widen, or the field Widen", "%s.%s (%s) is too narrow for %s", p.table, column.Name, column.Type, purpose)
+	case !p.alterable() || column.Generated:
+		return p.invalid("%s cannot be widened here: widen the column that it comes from", column.Name)
 	default:
-		p.warn("widen it with --widen, or the field Widen", "%s.%s (%s) is too narrow for %s", name, column.Name, column.Type, purpose)
+		column.Bits = 63
+		p.alter(p.ddl.Widen(p.ddl, *column), "widen %s.%s to bigint", p.table, column.Name)
 	}
 	return nil
 }

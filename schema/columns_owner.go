@@ -3,30 +3,28 @@ package schema
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
-func (pr *protection) planOwner(ctx context.Context) error {
-	users, err := introspect.UsersInEffect(ctx, pr.Store, pr.home)
-	if err != nil {
+func (pr *protection) planOwner(ctx context.Context) (err error) {
+	if pr.people, err = introspect.UsersInEffect(ctx, pr.Store, pr.home); err != nil {
 		return err
 	}
 	kind := catalog.Int
-	if users != nil {
-		kind = users.Key.Kind
+	if pr.people != nil {
+		kind = pr.people.Key.Kind
 	}
 	pr.new.Defaults.NoOwner = pr.asked.Defaults.NoOwner || pr.kept.Defaults.NoOwner
 	name := cmp.Or(pr.asked.Columns.Owner, pr.kept.Owner.Name, defaultOwnerColumn)
 	if column, found := pr.relation.Column(name); found {
-		if !pr.finishColumn(pr.relation, column, pr.ownerDefault(column.Kind)) {
+		if !pr.finishColumn(column, pr.ownerDefault(column.Kind)) {
 			pr.dropOwnerDefault(column)
 		}
 		pr.new.Owner, err = column.ID()
-		if err == nil && users != nil && column.Kind != kind && column.Kind != catalog.Text && kind != catalog.Text {
+		if err == nil && pr.people != nil && column.Kind != kind && column.Kind != catalog.Text && kind != catalog.Text {
 			pr.warn("name another owner column", "%s.%s holds IDs of kind %s and the users table %s, so nobody owns a row",
 				pr.table, column.Name, column.Kind, kind)
 		}
@@ -38,7 +36,7 @@ func (pr *protection) planOwner(ctx context.Context) error {
 	if err := pr.addIDColumn(ctx, added, pr.asked.Existing.Owner); err != nil || added.Future == "" {
 		return err
 	}
-	return pr.warnOfFirstUser(ctx, users)
+	return pr.warnOfFirstUser(ctx)
 }
 
 // ownerDefault is user 1 where IDs are integers, and otherwise nobody.
@@ -54,9 +52,8 @@ func (pr *protection) dropOwnerDefault(column introspect.Column) {
 	id, constant := column.IntDefault()
 	switch {
 	case !constant || !pr.new.Defaults.NoOwner:
-	case pr.ddl.DropDefault != nil && alterable(pr.relation) && !column.Generated:
-		pr.add(ChangeColumn, fmt.Sprintf("drop the default of %s.%s", pr.table, column.Name),
-			"ALTER TABLE "+pr.new.SQL+" "+pr.ddl.DropDefault(pr.ddl, column))
+	case pr.canChangeDefault(column):
+		pr.alter(pr.ddl.DropDefault(pr.ddl, column), "drop the default of %s.%s", pr.table, column.Name)
 	default:
 		pr.new.Defaults.NoOwner = false
 		pr.warn("create the table again with a column that has no default and may be NULL",
@@ -65,16 +62,10 @@ func (pr *protection) dropOwnerDefault(column introspect.Column) {
 }
 
 // warnOfFirstUser says who gets the rows when the owner column is added, unless that is root.
-func (pr *protection) warnOfFirstUser(ctx context.Context, users *catalog.Users) error {
-	if users != nil {
-		// A users table that has changed cannot be read, and is reported elsewhere.
-		relation, err := introspect.Describe(ctx, pr.Store, introspect.RefOf(pr.home, users.Schema, users.Relation))
-		if err != nil {
-			return err
-		}
-		if relation == nil || !relation.Has(users.Key.Name, users.Username, users.Memberships) {
-			users = nil
-		}
+func (pr *protection) warnOfFirstUser(ctx context.Context) error {
+	users := pr.people
+	if !pr.usersReadable {
+		users = nil
 	}
 	who, exists, err := introspect.FirstUser(ctx, pr.Store, users)
 	if who == "" {

@@ -7,10 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
@@ -26,7 +24,6 @@ type namedColumn struct {
 // drift is how a table's columns have changed since it was registered.
 type drift struct {
 	*plan
-	relation *introspect.Relation
 	// before lists the columns that the table had, if that is known.
 	before []string
 	// indexed maps a registered column to its present name, as rowperm's indexes show. It is empty for a rebuilt table.
@@ -96,7 +93,7 @@ func (d drift) check(ctx context.Context, columns ...namedColumn) error {
 }
 
 func (d drift) checkMissing(ctx context.Context, c namedColumn, name, follow string) error {
-	populated, err := d.Exists(ctx, d.ddl.Table(d.relation.Ref))
+	populated, err := d.Exists(ctx, d.quoted())
 	if err != nil {
 		return err
 	}
@@ -119,7 +116,7 @@ func (d drift) checkMissing(ctx context.Context, c namedColumn, name, follow str
 		r.Fix += suggest.Hint(name, d.relation.ColumnNames())
 	}
 	if c.key {
-		r.Err = fault.New(rowperm.ErrInvalid, d.table, "%s: %s", r.Problem, r.Fix)
+		r.Err = d.invalid("%s: %s", r.Problem, r.Fix)
 		return &r
 	}
 	return d.refuse(r, "add "+name+" and give every row a new "+c.purpose)
@@ -162,7 +159,7 @@ func (d drift) difference(ctx context.Context, kept, name string) (string, error
 	if kept == "" || origin == name || origin == "" && !slices.Contains(d.before, name) {
 		return "", nil
 	}
-	rows, differs := d.ddl.Table(d.relation.Ref), "may differ from "+kept+", which is gone,"
+	rows, differs := d.quoted(), "may differ from "+kept+", which is gone,"
 	if origin != "" {
 		text := func(column string) string {
 			return "COALESCE(" + d.Dialect.Stored("=", d.Dialect.Quote(column)) + ", '')"
@@ -179,10 +176,7 @@ func (d drift) difference(ctx context.Context, kept, name string) (string, error
 // checkDrift compares the access columns with the registered ones, before anything is planned for them.
 func (pr *protection) checkDrift(ctx context.Context) error {
 	asked, kept := pr.asked.Columns, pr.kept
-	pr.drift = drift{plan: pr.plan, relation: pr.relation, before: kept.Columns, overwrite: pr.asked.Overwrite}
-	if !pr.first {
-		pr.drift.indexed = pr.ddl.IndexedColumns(pr.relation, kept)
-	}
+	pr.drift = drift{plan: pr.plan, before: kept.Columns, indexed: pr.ddl.IndexedColumns(pr.relation, kept), overwrite: pr.asked.Overwrite}
 	err := pr.drift.check(ctx,
 		namedColumn{"key", "--key-column", asked.Key, kept.Key.Name, true},
 		namedColumn{"owner", "--owner-column", asked.Owner, kept.Owner.Name, false},

@@ -1,33 +1,31 @@
 package schema
 
 import (
-	"context"
 	"maps"
 	"slices"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
-	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
-// planFields adds the given fields to the registered ones, or replaces them. It runs once the actions are settled.
-func (pr *protection) planFields(ctx context.Context) error {
+// settleFields adds the given fields to the registered ones, or replaces them. It runs once the actions are settled.
+func (pr *protection) settleFields() error {
 	fields := map[string]catalog.Field{}
 	for _, name := range slices.Sorted(maps.Keys(pr.asked.Fields)) {
 		column, found := pr.relation.Column(name)
 		if !found {
-			return fault.New(rowperm.ErrInvalid, pr.table, "it has no column %q to be a field%s", name, suggest.Hint(name, pr.relation.ColumnNames()))
+			return pr.invalid("it has no column %q to be a field%s", name, suggest.Hint(name, pr.relation.ColumnNames()))
 		}
 		if _, twice := fields[column.Name]; twice {
-			return fault.New(rowperm.ErrInvalid, pr.table, "the field %s is given twice", column.Name)
+			return pr.invalid("the field %s is given twice", column.Name)
 		}
 		if column.Generated {
-			return fault.New(rowperm.ErrInvalid, pr.table, "the field %s is generated: name the columns that it is computed from", column.Name)
+			return pr.invalid("the field %s is generated: name the columns that it is computed from", column.Name)
 		}
 		fields[column.Name] = catalog.Field(pr.asked.Fields[name])
-		if err := pr.checkField(ctx, column.Name, fields[column.Name]); err != nil {
+		if err := pr.checkField(column.Name, fields[column.Name]); err != nil {
 			return err
 		}
 	}
@@ -48,33 +46,19 @@ func (pr *protection) planFields(ctx context.Context) error {
 	return nil
 }
 
-func (pr *protection) checkField(ctx context.Context, column string, field catalog.Field) error {
+func (pr *protection) checkField(column string, field catalog.Field) error {
 	if kept, found := pr.kept.Fields[column]; found && kept == field {
 		return nil
 	}
 	table := *pr.new
-	users, err := introspect.UsersInEffect(ctx, pr.Store, pr.home)
-	if err != nil {
-		return err
-	}
-	if users != nil && users.SQL == table.SQL {
-		table.Users = users
+	if pr.people != nil && pr.people.SQL == table.SQL {
+		table.Users = pr.people
 	}
 	if slices.Contains(table.AccessColumns(), column) {
-		return fault.New(rowperm.ErrInvalid, pr.table, "%s is an access column, which no write may change, so it cannot be a field", column)
+		return pr.invalid("%s is an access column, which no write may change, so it cannot be a field", column)
 	}
 	if action, found := table.Action(field.Write); !found || action.OnTable {
 		return fault.New(rowperm.ErrUnknownAction, field.Write, "the field %s needs a row action of %s, which has %v", column, pr.table, table.ActionNames(false))
-	}
-	return nil
-}
-
-// checkNotNeeded refuses the removal of an action that a field needs.
-func checkNotNeeded(table *catalog.Table, action string) error {
-	for _, column := range slices.Sorted(maps.Keys(table.Fields)) {
-		if table.Fields[column].Write == action {
-			return fault.New(rowperm.ErrConflict, action, "the field %s of %s needs it: remove or change that field first", column, table.Name)
-		}
 	}
 	return nil
 }

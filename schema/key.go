@@ -17,24 +17,21 @@ import (
 
 func (pr *protection) planKey(ctx context.Context) (err error) {
 	name := cmp.Or(pr.asked.Columns.Key, pr.kept.Key.Name)
-	if pr.new.Key, err = pr.findKey(pr.relation, name, pr.new.Org.Name); err != nil {
+	if pr.new.Key, err = pr.findKey(name, pr.new.Org.Name); err != nil {
 		return err
 	}
 	if err := pr.checkDistinctColumns(); err != nil {
 		return err
 	}
-	pr.new.StrictKey = pr.keyIsStrict()
-	foreign := func(r introspect.Relation) bool { return r.Type == introspect.Foreign }
-	pr.new.Remote = foreign(*pr.relation) || slices.ContainsFunc(pr.relation.Partitions, foreign)
+	// Listings may tell rows apart by a key that every row has to itself.
+	column, _ := pr.relation.Column(pr.new.Key.Name)
+	pr.new.StrictKey = (column.NotNull || column.RowID) && pr.relation.UniqueOn(column.Name, pr.new.Org.Name)
+	pr.new.Remote = pr.remote()
 	changed := pr.new.Key != pr.kept.Key || pr.new.Org != pr.kept.Org
-	if err := pr.checkUnique(ctx, pr.relation, changed, pr.new.Key.Name, pr.new.Org.Name); err != nil {
+	if err := pr.checkUnique(ctx, changed, pr.new.Key.Name, pr.new.Org.Name); err != nil {
 		return err
 	}
-	if pr.first {
-		return nil
-	}
-	shared, err := pr.IsShared(ctx, pr.kept.Name)
-	if !shared {
+	if pr.shared, err = pr.IsShared(ctx, cmp.Or(pr.kept.Name, pr.table)); !pr.shared || pr.first {
 		return err
 	}
 	return pr.carryGrants(ctx)
@@ -82,55 +79,47 @@ func (pr *protection) retyped() bool {
 	return pr.kept.Key.Kind != pr.new.Key.Kind || pr.kept.Org.Kind != pr.new.Org.Kind
 }
 
-// keyIsStrict reports whether every row has a key of its own, so that listings may tell rows apart by it.
-func (pr *protection) keyIsStrict() bool {
-	column, _ := pr.relation.Column(pr.new.Key.Name)
-	return (column.NotNull || column.RowID) && pr.relation.UniqueOn(column.Name, pr.new.Org.Name)
-}
-
 // findKey returns the named column, or else c_uid, or else the primary key without the organisation.
-func (p *plan) findKey(relation *introspect.Relation, name, org string) (catalog.Column, error) {
-	if column, found := relation.Column(cmp.Or(name, introspect.KeyColumn)); found {
+func (p *plan) findKey(name, org string) (catalog.Column, error) {
+	if column, found := p.relation.Column(cmp.Or(name, introspect.KeyColumn)); found {
 		return column.ID()
 	}
 	if name != "" {
-		return catalog.Column{}, fault.New(rowperm.ErrInvalid, relation.Display(p.home), "it has no column %q to be its key%s", name, suggest.Hint(name, relation.ColumnNames()))
+		return catalog.Column{}, p.invalid("it has no column %q to be its key%s", name, suggest.Hint(name, p.relation.ColumnNames()))
 	}
-	primary := slices.DeleteFunc(relation.PrimaryKey(), func(column string) bool { return column == org })
+	primary := slices.DeleteFunc(p.relation.PrimaryKey(), func(column string) bool { return column == org })
 	if len(primary) == 0 && org != "" {
 		// The table of organisations itself.
-		primary = relation.PrimaryKey()
+		primary = p.relation.PrimaryKey()
 	}
 	if len(primary) != 1 {
-		return catalog.Column{}, fault.New(rowperm.ErrInvalid, relation.Display(p.home),
-			"it has neither %s nor a primary key of one column: name its key", introspect.KeyColumn)
+		return catalog.Column{}, p.invalid("it has neither %s nor a primary key of one column: name its key", introspect.KeyColumn)
 	}
-	column, _ := relation.Column(primary[0])
+	column, _ := p.relation.Column(primary[0])
 	return column.ID()
 }
 
 // checkUnique makes sure that a key names one row. Where no constraint can say
 // so it warns, and if asked to looks at the rows.
-func (p *plan) checkUnique(ctx context.Context, relation *introspect.Relation, look bool, key, org string) error {
-	if relation.UniqueOn(key, org) {
+func (p *plan) checkUnique(ctx context.Context, look bool, key, org string) error {
+	if p.relation.UniqueOn(key, org) {
 		return nil
 	}
-	name := relation.Display(p.home)
-	if relation.Type == introspect.Table {
-		return fault.New(rowperm.ErrInvalid, name, "its key %s is not unique, so a grant could reach several rows: "+
+	if p.relation.Type == introspect.Table {
+		return p.invalid("its key %s is not unique, so a grant could reach several rows: "+
 			"add a unique index that is neither partial nor deferrable, or name another key", key)
 	}
-	p.warn("keep it unique: a grant reaches every row with that key", "no constraint keeps the key %s of the %s %s unique", key, relation.Type, name)
+	p.warn("keep it unique: a grant reaches every row with that key", "no constraint keeps the key %s of the %s %s unique", key, p.relation.Type, p.table)
 	if !look {
 		return nil
 	}
 	columns := p.Dialect.Quote(key)
-	if _, found := relation.Column(org); found {
+	if _, found := p.relation.Column(org); found {
 		columns += ", " + p.Dialect.Quote(org)
 	}
-	repeats, err := p.Exists(ctx, p.ddl.Table(relation.Ref)+" WHERE "+p.Dialect.Quote(key)+" IS NOT NULL GROUP BY "+columns+" HAVING COUNT(*) > 1")
+	repeats, err := p.Exists(ctx, p.quoted()+" WHERE "+p.Dialect.Quote(key)+" IS NOT NULL GROUP BY "+columns+" HAVING COUNT(*) > 1")
 	if repeats {
-		return fault.New(rowperm.ErrInvalid, name, "its key %s is not unique, so a grant could reach several rows: name another key", key)
+		return p.invalid("its key %s is not unique, so a grant could reach several rows: name another key", key)
 	}
 	return err
 }
@@ -143,7 +132,7 @@ func (pr *protection) checkDistinctColumns() error {
 	for i, name := range names {
 		same := func(other string) bool { return strings.EqualFold(name, other) }
 		if slices.ContainsFunc(names[:i], same) || i < 3 && same(table.Key.Name) {
-			return fault.New(rowperm.ErrInvalid, pr.table, "the column %s is named for two purposes", name)
+			return pr.invalid("the column %s is named for two purposes", name)
 		}
 	}
 	return nil

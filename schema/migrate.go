@@ -42,10 +42,7 @@ func applyMigrations(ctx context.Context, s store.Store) error {
 	if err != nil {
 		return err
 	}
-	statements, err := migrationStatements(s.Dialect.Name, version)
-	if err != nil {
-		return err
-	}
+	statements := migrationStatements(s.Dialect.Name, version)
 	if home != "" && version == 0 {
 		// A dump without data restores every table and trigger, and lacks only the first rows.
 		missing, err := missingObjects(ctx, s, home)

@@ -32,12 +32,8 @@ func MigrationSQL(name sqldb.Dialect, from int) (string, error) {
 	if from < 0 || from > catalog.FormatVersion {
 		return "", fault.Invalid("there is no format version %d: this release knows 0 to %d", from, catalog.FormatVersion)
 	}
-	statements, err := migrationStatements(name, from)
-	if err != nil {
-		return "", err
-	}
 	var script strings.Builder
-	for _, statement := range statements {
+	for _, statement := range migrationStatements(name, from) {
 		if compound := ddl.For(d, "").CompoundScript; compound != "" && strings.HasSuffix(statement, "\nEND") {
 			fmt.Fprintf(&script, compound+"\n\n", statement)
 		} else {
@@ -48,26 +44,20 @@ func MigrationSQL(name sqldb.Dialect, from int) (string, error) {
 }
 
 // migrationStatements lists what is left to run. Each version ends by recording itself.
-func migrationStatements(name sqldb.Dialect, from int) ([]string, error) {
-	var statements []string
+func migrationStatements(name sqldb.Dialect, from int) (statements []string) {
 	if from == 0 {
 		statements = append(statements, store.CreateVersions)
 	}
 	for version := from + 1; version <= catalog.MigratedFormat; version++ {
-		files, err := fs.Glob(migrationFiles, fmt.Sprintf("migrations/%s/%04d_*.sql", name, version))
-		if err != nil {
-			return nil, err
-		}
+		// Neither call can fail: the pattern is well formed, and the files are embedded.
+		files, _ := fs.Glob(migrationFiles, fmt.Sprintf("migrations/%s/%04d_*.sql", name, version))
 		for _, file := range files {
-			script, err := migrationFiles.ReadFile(file)
-			if err != nil {
-				return nil, err
-			}
+			script, _ := migrationFiles.ReadFile(file)
 			statements = append(statements, splitStatements(string(script))...)
 		}
 		statements = append(statements, store.RecordVersion(version))
 	}
-	return statements, nil
+	return statements
 }
 
 // splitStatements relies on the files' layout: a statement ends at a line that

@@ -2,7 +2,6 @@ package schema
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm"
@@ -33,89 +32,76 @@ func Protect(ctx context.Context, db sqldb.DB, table Table, options ...Option) (
 		if err := adoptUsers(ctx, p); err != nil {
 			return err
 		}
-		relation, old, err := p.findTable(ctx, table.Name)
+		old, err := p.findTable(ctx, table.Name)
 		if err != nil {
 			return p.explainMissing(ctx, table.Name, err)
 		}
-		pr := &protection{plan: p, asked: table, relation: relation, old: old, kept: old, new: p.blankTable(relation)}
+		pr := &protection{plan: p, asked: table, kept: old, new: p.blankTable()}
 		if pr.first = old == nil || old.Public; pr.first {
-			pr.kept, err = &catalog.Table{}, p.checkNotRenamed(ctx, relation)
+			pr.kept, err = &catalog.Table{}, p.checkNotRenamed(ctx)
 		} else {
-			err = p.checkInPlace(ctx, old, "give its grants to this table's rows, by key")
+			err = p.checkInPlace(ctx, takeGrants)
 		}
 		if err != nil {
 			return err
 		}
-		if err := pr.planStructure(ctx); err != nil {
-			return err
-		}
-		if err := p.checkExposure(ctx, relation, pr.new, pr.first); err != nil {
-			return err
-		}
-		if err := pr.planRegistration(ctx); err != nil {
-			return err
-		}
-		return p.planInputs(ctx, relation)
+		return inOrder(ctx, pr.planStructure, pr.planRegistration, p.planInputs)
 	})
 }
 
 func (pr *protection) planStructure(ctx context.Context) error {
-	for _, part := range []func(context.Context) error{
-		pr.checkRelation, pr.checkDrift, pr.planColumns, pr.planKey, pr.planTriggers, pr.planIndexes,
-	} {
-		if err := part(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
+	pr.new.Columns = pr.relation.ColumnNames()
+	return inOrder(ctx, pr.checkRelation, pr.checkValues, pr.checkDrift, pr.planOwner, pr.planIntegers, pr.planOrg, pr.planKey, pr.planTriggers, pr.planIndexes)
 }
 
 // protection is the planning of one call to Protect.
 type protection struct {
 	*plan
-	asked    Table
-	relation *introspect.Relation
-	// old is the registration, or nil, and new is what it becomes.
-	old, new *catalog.Table
-	// first is set if the table is not protected yet. Kept is then empty, and otherwise old.
-	first bool
-	kept  *catalog.Table
-	drift drift
+	asked Table
+	// kept is the registration, and new is what it becomes. Kept is empty if first is set: the table is not protected yet.
+	kept, new *catalog.Table
+	first     bool
+	drift     drift
+	// shared is set if any row has a grant.
+	shared bool
+	// people is the users table that an engine would use, registered or not. It may be nil.
+	people *catalog.Users
 }
 
-// findTable returns the relation that a name means, and its registration if it has one.
-func (p *plan) findTable(ctx context.Context, name string) (*introspect.Relation, *catalog.Table, error) {
-	relation, err := p.findRelation(ctx, name)
-	if err != nil {
-		return nil, nil, err
-	}
-	old, err := p.Table(ctx, p.home, p.table)
-	if old != nil && introspect.RefOf(p.home, old.Schema, old.Relation) != relation.Ref {
-		return nil, nil, fault.New(rowperm.ErrConflict, p.table, "another table is registered under this name")
-	}
-	return relation, old, err
-}
-
-func (p *plan) findRelation(ctx context.Context, name string) (*introspect.Relation, error) {
-	relation, err := introspect.Find(ctx, p.Store, name)
-	if err != nil {
+// findTable is findRelation, and returns the relation's registration if it has one.
+func (p *plan) findTable(ctx context.Context, name string) (*catalog.Table, error) {
+	if err := p.findRelation(ctx, name); err != nil {
 		return nil, err
 	}
-	if strings.HasPrefix(strings.ToLower(relation.Name), introspect.ObjectPrefix) {
-		return nil, fault.New(rowperm.ErrInvalid, name, "names that start with %s are rowperm's own", introspect.ObjectPrefix)
+	old := p.named(p.table)
+	if old != nil && introspect.RefOf(p.home, old.Schema, old.Relation) != p.relation.Ref {
+		return nil, fault.New(rowperm.ErrConflict, p.table, "another table is registered under this name")
 	}
-	p.table = relation.Display(p.home)
-	return relation, catalog.CheckName("table", p.table)
+	return old, nil
 }
 
-func (p *plan) blankTable(relation *introspect.Relation) *catalog.Table {
-	return &catalog.Table{Name: p.table, Schema: relation.Stored(p.home), Relation: relation.Name, SQL: p.ddl.Table(relation.Ref)}
+// findRelation makes the plan one for the relation that a name means.
+func (p *plan) findRelation(ctx context.Context, name string) (err error) {
+	if p.relation, err = introspect.Find(ctx, p.Store, name); err != nil {
+		return err
+	}
+	if strings.HasPrefix(strings.ToLower(p.relation.Name), introspect.ObjectPrefix) {
+		return fault.New(rowperm.ErrInvalid, name, "names that start with %s are rowperm's own", introspect.ObjectPrefix)
+	}
+	p.table = p.relation.Display(p.home)
+	return catalog.CheckName("table", p.table)
 }
+
+func (p *plan) blankTable() *catalog.Table {
+	return &catalog.Table{Name: p.table, Schema: p.relation.Stored(p.home), Relation: p.relation.Name, SQL: p.quoted()}
+}
+
+// quoted is the relation's name in SQL.
+func (p *plan) quoted() string { return p.ddl.Table(p.relation.Ref) }
 
 func (pr *protection) checkRelation(context.Context) error {
 	if pr.relation.ReplacesOnConflict {
-		return fault.New(rowperm.ErrInvalid, pr.table,
-			"a constraint says ON CONFLICT REPLACE, so a plain INSERT or UPDATE could delete a hidden row: remove that clause")
+		return pr.invalid("a constraint says ON CONFLICT REPLACE, so a plain INSERT or UPDATE could delete a hidden row: remove that clause")
 	}
 	if pr.relation.NoRollback {
 		pr.warn("use ENGINE = InnoDB", "%s has no transactions, so a change of access cannot be atomic with its check", pr.table)
@@ -128,28 +114,31 @@ func (pr *protection) checkRelation(context.Context) error {
 
 func (pr *protection) planRegistration(ctx context.Context) error {
 	pr.new.Guests = pr.asked.Guests || pr.kept.Guests && !pr.asked.Overwrite
-	at := len(pr.steps)
-	if err := pr.planActions(); err != nil {
+	if err := pr.checkExposure(ctx, pr.new, pr.first); err != nil {
 		return err
 	}
-	if err := pr.planFields(ctx); err != nil {
+	changed, err := pr.settleActions()
+	if err != nil {
+		return err
+	}
+	if err := pr.settleFields(); err != nil {
 		return err
 	}
 	// The table is stored before its actions.
-	actions := slices.Clone(pr.steps[at:])
-	pr.steps = pr.steps[:at]
 	description := "register " + pr.table
 	if !pr.first {
 		description = "update the registration of " + pr.table
 	}
-	pr.saveTable(description, pr.old, pr.new)
-	pr.steps = append(pr.steps, actions...)
+	pr.saveTable(description, pr.new)
+	for _, action := range changed {
+		pr.saveAction(pr.kept.Actions[action.Name], action)
+	}
 	return nil
 }
 
 // saveTable plans to store a definition, unless it is stored already.
-func (p *plan) saveTable(description string, old, table *catalog.Table) {
-	if old == nil || catalog.Encode(old) != catalog.Encode(table) {
+func (p *plan) saveTable(description string, table *catalog.Table) {
+	if old := p.named(table.Name); old == nil || catalog.Encode(old) != catalog.Encode(table) {
 		p.register(description, func(ctx context.Context, w store.Writer) error { return w.SaveTable(ctx, old, table) })
 	}
 }

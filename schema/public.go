@@ -18,7 +18,7 @@ import (
 func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
 		p.command = "protect --public"
-		relation, old, err := p.findTable(ctx, table)
+		old, err := p.findTable(ctx, table)
 		if err != nil {
 			return err
 		}
@@ -26,20 +26,20 @@ func DeclarePublic(ctx context.Context, db sqldb.DB, table string, options ...Op
 			return fault.New(rowperm.ErrConflict, p.table, "it is protected: unprotect it first")
 		}
 		if old == nil {
-			if err := p.checkNotRenamed(ctx, relation); err != nil {
+			if err := p.checkNotRenamed(ctx); err != nil {
 				return err
 			}
 		}
-		public, warned := p.blankTable(relation), len(p.warnings)
+		public, warned := p.blankTable(), len(p.warnings)
 		public.Public = true
-		if err := p.checkExposure(ctx, relation, public, old == nil); err != nil {
+		if err := p.checkExposure(ctx, public, old == nil); err != nil {
 			return err
 		}
-		if old == nil && relation.Type.IsView() && len(p.warnings) == warned {
+		if old == nil && p.relation.Type.IsView() && len(p.warnings) == warned {
 			p.warn("make sure that it reads no protected table", "the public %s %s shows its rows to everyone, wherever they come from",
-				relation.Type, p.table)
+				p.relation.Type, p.table)
 		}
-		p.saveTable("declare "+p.table+" public", old, public)
+		p.saveTable("declare "+p.table+" public", public)
 		return nil
 	})
 }
@@ -55,17 +55,13 @@ func Unprotect(ctx context.Context, db sqldb.DB, table string, options ...Option
 		old, err := p.findRegistered(ctx, table)
 		switch {
 		case old != nil:
-			if err := p.checkInPlace(ctx, old, "forget them, denies included"); err != nil {
+			if err := p.checkInPlace(ctx, "forget them, denies included"); err != nil {
 				return err
 			}
 			ref = introspect.RefOf(p.home, old.Schema, old.Relation)
 			p.register("forget "+p.table+", with its actions and grants", func(ctx context.Context, w store.Writer) error { return w.DeleteTable(ctx, old) })
 		case err == nil:
-			relation, err := p.findRelation(ctx, table)
-			if err != nil {
-				return err
-			}
-			ref = relation.Ref
+			ref = p.relation.Ref
 		case ref.Name == "" || !errors.Is(err, rowperm.ErrUnknownTable):
 			return err
 		}
@@ -91,9 +87,8 @@ func (p *plan) dropStructure(ctx context.Context, table string, ref introspect.R
 		}
 	}
 	p.dropTriggers(triggers)
-	relation, err := introspect.Describe(ctx, p.Store, ref)
-	if relation != nil {
-		p.dropIndexes(relation, table, nil)
+	if p.relation, err = introspect.Describe(ctx, p.Store, ref); p.relation != nil {
+		p.dropIndexes(table, nil)
 	}
 	return err
 }
@@ -101,13 +96,9 @@ func (p *plan) dropStructure(ctx context.Context, table string, ref introspect.R
 // findRegistered returns the registration that a name means, even if its table
 // is gone. It returns nil for a table that exists and is not registered.
 func (p *plan) findRegistered(ctx context.Context, name string) (*catalog.Table, error) {
-	if err := catalog.CheckName("table", name); err != nil {
-		return nil, err
+	if table := p.named(name); table != nil {
+		p.table = name
+		return table, nil
 	}
-	p.table = name
-	if table, err := p.Table(ctx, p.home, name); table != nil || err != nil {
-		return table, err
-	}
-	_, table, err := p.findTable(ctx, name)
-	return table, err
+	return p.findTable(ctx, name)
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
-	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -27,11 +26,7 @@ func Read(ctx context.Context, db sqldb.DB) (Registry, error) {
 	if err != nil {
 		return Registry{}, err
 	}
-	tables, err := s.Tables(ctx, home)
-	if err != nil {
-		return Registry{}, err
-	}
-	users, err := s.UsersTable(ctx, home)
+	r, err := readRegistered(ctx, s, home)
 	if err != nil {
 		return Registry{}, err
 	}
@@ -39,16 +34,16 @@ func Read(ctx context.Context, db sqldb.DB) (Registry, error) {
 	if all.Statuses, err = s.Statuses(ctx); err != nil {
 		return Registry{}, err
 	}
-	for _, table := range tables {
+	for _, table := range r.tables {
 		if table.Public {
 			all.Public = append(all.Public, table.Name)
 		} else {
 			all.Tables = append(all.Tables, publicTable(table))
 		}
 	}
-	if users != nil {
+	if users := r.users; users != nil {
 		all.Users = &Users{
-			Table: introspect.RefOf(home, users.Schema, users.Relation).Display(home),
+			Table: r.usersRef().Display(home),
 			Key:   users.Key.Name, Username: users.Username, Memberships: users.Memberships, Attributes: users.Attributes,
 		}
 	}

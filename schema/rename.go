@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/ddl/native"
@@ -23,53 +24,38 @@ import (
 func Rename(ctx context.Context, db sqldb.DB, oldName, newName string, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
 		p.command = "rename"
-		if err := catalog.CheckName("table", oldName); err != nil {
-			return err
-		}
-		relation, taken, err := p.findTable(ctx, newName)
+		taken, err := p.findTable(ctx, newName)
 		if errors.Is(err, rowperm.ErrUnknownTable) {
 			return fault.New(rowperm.ErrUnknownTable, newName, "the database has no such table or view: rename the table itself first, with ALTER TABLE")
 		} else if err != nil {
 			return err
 		}
-		r := &renaming{plan: p, oldName: oldName, relation: relation}
-		return r.planAll(ctx, taken)
+		r := &renaming{plan: p, oldName: oldName}
+		return r.planAll(ctx, p.named(oldName), taken)
 	})
 }
 
 // renaming is the planning of one call to Rename.
 type renaming struct {
 	*plan
-	oldName  string
-	relation *introspect.Relation
+	oldName string
 	// unfit is set if columns have changed too, so that the table has to be registered again afterwards.
 	unfit bool
 }
 
-func (r *renaming) planAll(ctx context.Context, taken *catalog.Table) error {
-	old, err := r.Table(ctx, r.home, r.oldName)
-	if err != nil {
-		return err
-	}
-	users, err := r.UsersTable(ctx, r.home)
-	if err != nil {
-		return err
-	}
-	var usersName string
-	if users != nil {
-		usersName = introspect.RefOf(r.home, users.Schema, users.Relation).Display(r.home)
-	}
+func (r *renaming) planAll(ctx context.Context, old, taken *catalog.Table) (err error) {
+	pending, ofUsers := old != nil || r.isUsers(r.oldName), r.isUsers(r.oldName) || r.isUsers(r.table)
 	switch {
 	case r.oldName == r.table:
-		return fault.New(rowperm.ErrInvalid, r.table, "the old and the new name are the same")
+		return r.invalid("the old and the new name are the same")
 	case old != nil && taken != nil:
 		return fault.New(rowperm.ErrConflict, r.table, "a table is registered under this name already: record its own rename first, or unprotect it. "+
 			"Two tables that exchange names must go through a third name")
-	case old == nil && usersName != r.oldName && taken == nil && usersName != r.table:
+	case old == nil && taken == nil && !ofUsers:
 		return fault.New(rowperm.ErrUnknownTable, r.oldName, "no table is registered under this name")
 	}
-	if usersName == r.oldName || usersName == r.table {
-		if err := r.moveUsers(ctx, users); err != nil {
+	if ofUsers {
+		if err := r.moveUsers(ctx); err != nil {
 			return err
 		}
 	}
@@ -77,17 +63,17 @@ func (r *renaming) planAll(ctx context.Context, taken *catalog.Table) error {
 		err = r.moveTable(ctx, old)
 	} else if taken != nil {
 		// The registration has moved, and the rest may still be to do.
-		if err = r.checkInPlace(ctx, taken, "give its grants to this table's rows, by key"); err == nil {
+		if err = r.checkInPlace(ctx, takeGrants); err == nil {
 			_, err = r.rebuild(ctx, taken)
 		}
 	}
 	if err != nil {
 		return err
 	}
-	if err := r.dropStructure(ctx, r.oldName, r.relation.Ref); err != nil || old == nil && usersName != r.oldName {
+	if err := r.dropStructure(ctx, r.oldName, r.relation.Ref); err != nil || !pending {
 		return err
 	}
-	return errors.Join(r.warnOfRules(ctx), r.planNative(ctx))
+	return inOrder(ctx, r.warnOfRules, r.planNative)
 }
 
 // checkMoved refuses to take the registration from a table that is still there.
@@ -121,17 +107,17 @@ func (r *renaming) moveTable(ctx context.Context, old *catalog.Table) error {
 
 // rebuild plans the triggers and indexes of a registration under the new name, and returns it with that name.
 func (r *renaming) rebuild(ctx context.Context, old *catalog.Table) (*catalog.Table, error) {
-	moved, blank := *old, r.blankTable(r.relation)
+	moved, blank := *old, r.blankTable()
 	moved.Name, moved.Schema, moved.Relation, moved.SQL = blank.Name, blank.Schema, blank.Relation, blank.SQL
 	if old.Public {
 		return &moved, nil
 	}
 	return &moved, r.attempt("protect", func(p *plan) error {
-		pr := &protection{plan: p, relation: r.relation, old: old, kept: old, new: blank}
+		pr := &protection{plan: p, kept: old, new: blank}
 		if err := pr.planStructure(ctx); err != nil {
 			return err
 		}
-		if pr.new.Key != old.Key || pr.new.Org != old.Org || len(p.only(func(s step) bool { return s.Kind == ChangeColumn })) > 0 {
+		if pr.new.Key != old.Key || pr.new.Org != old.Org || slices.ContainsFunc(p.steps, step.altersColumn) {
 			return fault.New(rowperm.ErrConflict, r.table, "its access columns have changed: run `%s`", suggest.Command("protect", r.table))
 		}
 		moved.Columns = pr.new.Columns
@@ -139,16 +125,15 @@ func (r *renaming) rebuild(ctx context.Context, old *catalog.Table) (*catalog.Ta
 	})
 }
 
-func (r *renaming) moveUsers(ctx context.Context, old *catalog.Users) error {
-	if err := r.checkMoved(ctx, introspect.TraceOfUsers(r.home, old, r.ddl.UsersPrefix())); err != nil {
+func (r *renaming) moveUsers(ctx context.Context) error {
+	if err := r.checkMoved(ctx, introspect.TraceOfUsers(r.home, r.users, r.ddl.UsersPrefix())); err != nil {
 		return err
 	}
-	moved := *old
+	moved := *r.users
 	moved.Schema, moved.Relation = r.relation.Stored(r.home), r.relation.Name
-	before := len(r.steps)
-	err := r.attempt("users", func(p *plan) error { return p.planUsers(ctx, r.relation, Users{}, old, true) })
-	if len(r.steps) == before && catalog.Encode(old) != catalog.Encode(&moved) {
-		r.saveUsers(old, &moved)
+	err := r.attempt("users", func(p *plan) error { return p.planUsers(ctx, Users{}, true) })
+	if r.unfit {
+		r.saveUsers(&moved)
 	}
 	return err
 }
@@ -156,7 +141,7 @@ func (r *renaming) moveUsers(ctx context.Context, old *catalog.Users) error {
 // attempt adds a part of the plan, unless the table's columns stand in its way. The name must move
 // all the same, since the call that would put them right refuses a table that has not been renamed.
 func (r *renaming) attempt(command string, part func(*plan) error) error {
-	trial := r.blank(r.table, command)
+	trial := r.blank(command, r.relation)
 	var refusal *rowperm.Error
 	if err := part(trial); isRefusal(err) && errors.As(err, &refusal) {
 		r.unfit = true
@@ -187,11 +172,7 @@ func (r *renaming) planNative(ctx context.Context) error {
 	if !installed {
 		return err
 	}
-	tables, err := r.Tables(ctx, r.home)
-	if err != nil {
-		return err
-	}
-	for _, table := range tables {
+	for _, table := range r.tables {
 		relation, err := introspect.Describe(ctx, r.Store, introspect.RefOf(r.home, table.Schema, table.Relation))
 		if err != nil {
 			return err
@@ -210,24 +191,20 @@ func (r *renaming) planNative(ctx context.Context) error {
 }
 
 // checkNotRenamed refuses to treat a table as new when it is a protected one under another name.
-func (p *plan) checkNotRenamed(ctx context.Context, relation *introspect.Relation) error {
-	tables, err := p.Tables(ctx, p.home)
-	if err != nil {
-		return err
-	}
-	triggers, err := introspect.Triggers(ctx, p.Store, relation.Schema)
+func (p *plan) checkNotRenamed(ctx context.Context) error {
+	triggers, err := introspect.Triggers(ctx, p.Store, p.relation.Schema)
 	if err != nil {
 		return err
 	}
 	// On MySQL a table has its columns and triggers before it is registered, and would then pass for a copy.
-	started, _ := introspect.TraceOf(p.home, p.blankTable(relation)).Carrier(triggers)
+	started, _ := introspect.TraceOf(p.home, p.blankTable()).Carrier(triggers)
 	var refusal fault.Refusal
-	for _, table := range tables {
+	for _, table := range p.tables {
 		trace := introspect.TraceOf(p.home, table)
-		if _, found := trace.Carrier(triggers); !found && started == relation.Ref {
+		if _, found := trace.Carrier(triggers); !found && started == p.relation.Ref {
 			continue
 		}
-		likeness, err := trace.Likeness(ctx, p.Store, relation, triggers)
+		likeness, err := trace.Likeness(ctx, p.Store, p.relation, triggers)
 		keep := "run `" + suggest.Command("rename", table.Name, p.table) + "` to keep its settings, shares and denies"
 		switch {
 		case err != nil:
@@ -245,37 +222,37 @@ func (p *plan) checkNotRenamed(ctx context.Context, relation *introspect.Relatio
 	return p.refuse(refusal, "treat it as a new table")
 }
 
+const takeGrants = "give its grants to this table's rows, by key"
+
+// renamedTo returns the present name of the table, or users table, that is registered under a name. It is empty if there is no sign of a rename.
+func (p *plan) renamedTo(ctx context.Context, name string) (now string, err error) {
+	if table := p.named(name); table != nil {
+		now, err = introspect.RenamedTo(ctx, p.Store, p.home, table)
+	}
+	if now == "" && err == nil && p.isUsers(name) {
+		return introspect.UsersRenamedTo(ctx, p.Store, p.home, p.users, p.ddl.UsersPrefix())
+	}
+	return now, err
+}
+
 // checkInPlace refuses to go on with a registration whose table has moved away from its name.
-func (p *plan) checkInPlace(ctx context.Context, table *catalog.Table, forced string) error {
-	now, err := introspect.RenamedTo(ctx, p.Store, p.home, table)
+func (p *plan) checkInPlace(ctx context.Context, forced string) error {
+	now, err := p.renamedTo(ctx, p.table)
 	if now == "" || err != nil {
 		return err
 	}
-	return p.refuseMoved(table.Name, now, forced)
-}
-
-func (p *plan) refuseMoved(name, now, forced string) error {
 	return p.refuse(fault.Refusal{
 		Problem: "the table that was registered under this name seems to be " + now + " now",
-		Fix:     "run `" + suggest.Command("rename", name, now) + "` to keep its settings and grants with it, or drop " + now + " if it is only an old copy",
+		Fix:     "run `" + suggest.Command("rename", p.table, now) + "` to keep its settings and grants with it, or drop " + now + " if it is only an old copy",
 	}, forced)
 }
 
 // explainMissing adds the way out to the error for a table that is not found, if it is registered and was renamed.
 func (p *plan) explainMissing(ctx context.Context, name string, missing error) error {
-	if !errors.Is(missing, rowperm.ErrUnknownTable) {
-		return missing
-	}
 	// The search is a courtesy, so its own failures are left out.
-	var now string
-	if table, _ := p.Table(ctx, p.home, name); table != nil {
-		now, _ = introspect.RenamedTo(ctx, p.Store, p.home, table)
-	} else if users, _ := p.UsersTable(ctx, p.home); users != nil && introspect.RefOf(p.home, users.Schema, users.Relation).Display(p.home) == name {
-		now, _ = introspect.UsersRenamedTo(ctx, p.Store, p.home, users, p.ddl.UsersPrefix())
+	if now, _ := p.renamedTo(ctx, name); now != "" && errors.Is(missing, rowperm.ErrUnknownTable) {
+		return fault.New(rowperm.ErrUnknownTable, name, "it seems to have been renamed to %s: run `%s`, and use the new name in your code or policy file",
+			now, suggest.Command("rename", name, now))
 	}
-	if now == "" {
-		return missing
-	}
-	return fault.New(rowperm.ErrUnknownTable, name, "it seems to have been renamed to %s: run `%s`, and use the new name in your code or policy file",
-		now, suggest.Command("rename", name, now))
+	return missing
 }

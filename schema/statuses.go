@@ -45,11 +45,7 @@ func RemoveStatus(ctx context.Context, db sqldb.DB, name string, options ...Opti
 		if !found {
 			return fault.New(rowperm.ErrUnknownStatus, name, "it is not defined")
 		}
-		tables, err := p.Tables(ctx, p.home)
-		if err != nil {
-			return err
-		}
-		for _, table := range tables {
+		for _, table := range p.tables {
 			if table.Defaults.Status&status != 0 {
 				return fault.New(rowperm.ErrConflict, name, "it is the default status of %s", table.Name)
 			}

@@ -11,11 +11,11 @@ import (
 )
 
 // planInputs notices that a registered view has been replaced by one with the same columns, which changes no registration.
-func (p *plan) planInputs(ctx context.Context, relation *introspect.Relation) error {
-	if !relation.Type.IsView() {
+func (p *plan) planInputs(ctx context.Context) error {
+	if !p.relation.Type.IsView() {
 		return nil
 	}
-	if definitions, err := introspect.Definitions(ctx, p.Store, relation); err != nil {
+	if definitions, err := introspect.Definitions(ctx, p.Store, p.relation); err != nil {
 		return err
 	} else if definitions[""] == "" {
 		p.warn("make the same call with an account that has SHOW VIEW, once and whenever the view changes",
@@ -24,10 +24,10 @@ func (p *plan) planInputs(ctx context.Context, relation *introspect.Relation) er
 	if slices.ContainsFunc(p.steps, step.registers) {
 		return nil
 	}
-	_, stale, err := viewInputs(ctx, p.Store, p.home)
+	_, stale, err := lineage.StaleRecord(ctx, p.Store, p.home, p.tables, p.users)
 	if stale {
 		// The step belongs to no one table, and announce does the writing.
-		p.steps = append(p.steps, step{Change: Change{Kind: ChangeRegistration, Description: "record the columns that access is computed from in views"}})
+		p.add(ChangeRegistration, "record the columns that access is computed from in views").Table = ""
 	}
 	return err
 }
@@ -57,13 +57,9 @@ func (j *job) announce(ctx context.Context) error {
 
 // viewInputs finds the inputs that only the definitions of views show. It reports whether they should replace the recorded ones.
 func viewInputs(ctx context.Context, s store.Store, home string) (inputs catalog.Inputs, stale bool, err error) {
-	tables, err := s.Tables(ctx, home)
+	r, err := readRegistered(ctx, s, home)
 	if err != nil {
 		return nil, false, err
 	}
-	users, err := s.UsersTable(ctx, home)
-	if err != nil {
-		return nil, false, err
-	}
-	return lineage.StaleRecord(ctx, s, home, tables, users)
+	return lineage.StaleRecord(ctx, s, home, r.tables, r.users)
 }

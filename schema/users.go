@@ -47,93 +47,76 @@ type Users struct {
 func RegisterUsers(ctx context.Context, db sqldb.DB, users Users, options ...Option) (Report, error) {
 	return change(ctx, db, options, func(ctx context.Context, p *plan) error {
 		p.command = "users"
-		relation, err := p.findRelation(ctx, users.Table)
-		if err != nil {
+		if err := p.findRelation(ctx, users.Table); err != nil {
 			return p.explainMissing(ctx, users.Table, err)
 		}
-		old, err := p.UsersTable(ctx, p.home)
-		if err != nil {
+		if err := p.planUsers(ctx, users, false); err != nil {
 			return err
 		}
-		same, err := p.isUsersTable(ctx, relation, old)
-		if err != nil {
-			return err
-		}
-		if err := p.planUsers(ctx, relation, users, old, same); err != nil {
-			return err
-		}
-		return p.planInputs(ctx, relation)
+		return p.planInputs(ctx)
 	})
 }
 
-// isUsersTable reports whether a relation is the registered users table, perhaps under a new name.
+// isUsersTable reports whether the relation is the registered users table, perhaps under a new name.
 // It refuses one that has only taken that table's name.
-func (p *plan) isUsersTable(ctx context.Context, relation *introspect.Relation, users *catalog.Users) (bool, error) {
-	if users == nil {
+func (p *plan) isUsersTable(ctx context.Context) (bool, error) {
+	if p.users == nil {
 		return false, nil
 	}
-	trace := introspect.TraceOfUsers(p.home, users, p.ddl.UsersPrefix())
-	triggers, err := introspect.Triggers(ctx, p.Store, relation.Schema)
+	if p.usersRef() == p.relation.Ref {
+		return true, p.checkInPlace(ctx, "give its users' grants, roles and bans to this table's, by ID")
+	}
+	triggers, err := introspect.Triggers(ctx, p.Store, p.relation.Schema)
 	if err != nil {
 		return false, err
 	}
-	if trace.Ref != relation.Ref {
-		likeness, err := trace.Likeness(ctx, p.Store, relation, triggers)
-		return likeness == introspect.Same, err
-	}
-	if carrier, found := trace.Carrier(triggers); found && carrier != trace.Ref {
-		err = p.refuseMoved(p.table, carrier.Display(p.home), "give its users' grants, roles and bans to this table's, by ID")
-	}
-	return true, err
+	likeness, err := introspect.TraceOfUsers(p.home, p.users, p.ddl.UsersPrefix()).Likeness(ctx, p.Store, p.relation, triggers)
+	return likeness == introspect.Same, err
 }
 
 // adoptUsers registers t_user if no users table is registered and it is fit to
 // be one. If there is one, it restores the triggers that it has lost.
 func adoptUsers(ctx context.Context, p *plan) error {
-	users, err := p.UsersTable(ctx, p.home)
-	if err != nil {
-		return err
-	}
 	ref := introspect.Ref{Schema: p.home, Name: introspect.UsersTable}
-	if users != nil {
-		ref = introspect.RefOf(p.home, users.Schema, users.Relation)
+	if p.users != nil {
+		ref = p.usersRef()
 	}
 	relation, err := introspect.Describe(ctx, p.Store, ref)
-	if relation == nil {
+	p.usersReadable = relation != nil && (p.users == nil || relation.Has(p.users.Key.Name, p.users.Username, p.users.Memberships))
+	if relation == nil || p.users == nil && !relation.Has(introspect.KeyColumn) {
 		return err
 	}
-	if users == nil && !relation.Has(introspect.KeyColumn) {
-		return nil
-	}
-	adoption := p.blank(relation.Display(p.home), "users")
-	same, err := adoption.isUsersTable(ctx, relation, users)
-	if err == nil {
-		err = adoption.planUsers(ctx, relation, Users{}, users, same)
-	}
-	if isRefusal(err) {
+	adoption := p.blank("users", relation)
+	if err := adoption.planUsers(ctx, Users{}, false); isRefusal(err) {
 		p.warn("register the users table again", "%s is not fit to be the users table (%v)", relation.Name, err)
 		return nil
 	} else if err != nil {
 		return err
 	}
 	// A registration is not changed, nor a column added, behind the caller's back.
-	if users == nil || !slices.ContainsFunc(adoption.steps, func(s step) bool { return s.Kind != ChangeTrigger }) {
+	if p.users == nil || !slices.ContainsFunc(adoption.steps, func(s step) bool { return s.Kind != ChangeTrigger }) {
 		p.steps = append(p.steps, adoption.steps...)
 	}
 	return nil
 }
 
-// planUsers registers a relation in place of old, which may be nil. SameTable is set if it is that table, under any name.
-func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, asked Users, old *catalog.Users, sameTable bool) error {
+// planUsers makes the relation the users table. SameTable is set if it is known to be the registered one, under any name.
+func (p *plan) planUsers(ctx context.Context, asked Users, sameTable bool) (err error) {
+	if !sameTable {
+		if sameTable, err = p.isUsersTable(ctx); err != nil {
+			return err
+		}
+	}
+	relation, old := p.relation, p.users
 	before, kept := &catalog.Users{}, &catalog.Users{}
 	if sameTable {
 		before = old
 		// Whoever gives a new name has not seen the registered columns under it, and so does not mean to forget them.
-		if !asked.Overwrite || introspect.RefOf(p.home, old.Schema, old.Relation) != relation.Ref {
+		if !asked.Overwrite || p.usersRef() != relation.Ref {
 			kept = old
 		}
 	}
-	d := drift{plan: p, relation: relation, overwrite: asked.Overwrite}
+	d := drift{plan: p, overwrite: asked.Overwrite}
 	var columns []namedColumn
 	if name := cmp.Or(asked.Key, kept.Key.Name); name != "" {
 		columns = append(columns, namedColumn{"ID", "--key", name, before.Key.Name, !relation.Has(name)})
@@ -144,12 +127,12 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 	if err := d.check(ctx, columns...); err != nil {
 		return err
 	}
-	users, err := p.planUserColumns(ctx, relation, asked, kept, before)
+	users, err := p.planUserColumns(ctx, asked, kept, before)
 	if err != nil {
 		return err
 	}
 	sameUsers := sameTable && old.Key == users.Key
-	if err := p.checkUnique(ctx, relation, !sameUsers, users.Key.Name, ""); err != nil {
+	if err := p.checkUnique(ctx, !sameUsers, users.Key.Name, ""); err != nil {
 		return err
 	}
 	// After a change of table or key, whoever is not found may only be in the wrong place, so nothing is purged.
@@ -173,26 +156,28 @@ func (p *plan) planUsers(ctx context.Context, relation *introspect.Relation, ask
 		}
 		p.dropTriggers(left)
 	}
-	if old == nil || catalog.Encode(old) != catalog.Encode(users) {
-		p.saveUsers(old, users)
-	}
+	p.saveUsers(users)
 	return nil
 }
 
-func (p *plan) saveUsers(old, users *catalog.Users) {
-	p.register("register "+p.table+" as the users table",
-		func(ctx context.Context, w store.Writer) error { return w.SaveUsersTable(ctx, p.table, old, users) })
+// saveUsers plans to store a definition, unless it is stored already.
+func (p *plan) saveUsers(users *catalog.Users) {
+	if p.users == nil || catalog.Encode(p.users) != catalog.Encode(users) {
+		p.register("register "+p.table+" as the users table",
+			func(ctx context.Context, w store.Writer) error { return w.SaveUsersTable(ctx, p.table, p.users, users) })
+	}
 }
 
 // planUserColumns adds what is asked to what is kept. Before is the table's registration, even if none of that is kept.
-func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relation, asked Users, kept, before *catalog.Users) (*catalog.Users, error) {
-	key, err := p.findKey(relation, cmp.Or(asked.Key, kept.Key.Name), "")
+func (p *plan) planUserColumns(ctx context.Context, asked Users, kept, before *catalog.Users) (*catalog.Users, error) {
+	relation := p.relation
+	key, err := p.findKey(cmp.Or(asked.Key, kept.Key.Name), "")
 	if err != nil {
 		return nil, err
 	}
-	users := &catalog.Users{Schema: relation.Stored(p.home), Relation: relation.Name, Key: key, SQL: p.ddl.Table(relation.Ref)}
+	users := &catalog.Users{Schema: relation.Stored(p.home), Relation: relation.Name, Key: key, SQL: p.quoted()}
 	missing := func(name, fix string) error {
-		return fault.New(rowperm.ErrInvalid, p.table, "it has no column %q%s", name, cmp.Or(fix, suggest.Hint(name, relation.ColumnNames())))
+		return p.invalid("it has no column %q%s", name, cmp.Or(fix, suggest.Hint(name, relation.ColumnNames())))
 	}
 	name := cmp.Or(asked.Username, kept.Username)
 	if column, found := relation.Column(cmp.Or(name, introspect.UsernameColumn)); found {
@@ -219,18 +204,18 @@ func (p *plan) planUserColumns(ctx context.Context, relation *introspect.Relatio
 		}
 	}
 	if len(users.Attributes) > maxAttributes {
-		return nil, fault.New(rowperm.ErrLimit, relation.Display(p.home), "a user has at most %d attributes", maxAttributes)
+		return nil, fault.New(rowperm.ErrLimit, p.table, "a user has at most %d attributes", maxAttributes)
 	}
 	users.Memberships = cmp.Or(asked.Memberships, kept.Memberships)
 	column, found := relation.Column(cmp.Or(users.Memberships, introspect.MembershipsColumn))
 	switch {
 	case found && column.Name == key.Name:
-		err = fault.New(rowperm.ErrInvalid, relation.Display(p.home), "the column %s is named for two purposes", column.Name)
+		err = p.invalid("the column %s is named for two purposes", column.Name)
 	case found:
 		users.Memberships = column.Name
-		err = p.checkWidth(relation, &column, 32, "all 32 mask groups", asked.Widen)
+		err = p.checkWidth(&column, 32, "all 32 mask groups", asked.Widen)
 	case users.Memberships != "":
-		err = p.addColumn(ctx, relation, ddl.Column{Name: users.Memberships, Kind: catalog.Int, Existing: "0", Future: "0"})
+		err = p.addColumn(ctx, ddl.Column{Name: users.Memberships, Kind: catalog.Int, Existing: "0", Future: "0"})
 	}
 	return users, err
 }

@@ -37,29 +37,8 @@ func Validate(ctx context.Context, db sqldb.DB) error {
 
 // missingObjects lists what the migrations create and the database lacks.
 func missingObjects(ctx context.Context, s store.Store, home string) ([]string, error) {
-	statements, err := migrationStatements(s.Dialect.Name, 0)
-	if err != nil {
-		return nil, err
-	}
-	missing, err := missingTables(ctx, s, home, statements)
-	if err != nil {
-		return nil, err
-	}
-	triggers, err := introspect.Triggers(ctx, s, home)
-	if err != nil {
-		return nil, err
-	}
-	for _, wanted := range createdTrigger.FindAllStringSubmatch(strings.Join(statements, "\n"), -1) {
-		on := introspect.Ref{Schema: home, Name: wanted[2]}
-		if !slices.ContainsFunc(triggers, func(t introspect.Trigger) bool { return t.Name == wanted[1] && t.On == on && !t.Disabled }) {
-			missing = append(missing, "trigger "+wanted[1]+" on "+wanted[2])
-		}
-	}
-	return missing, nil
-}
-
-// missingTables lists the tables, columns and indexes that the statements create and the database lacks.
-func missingTables(ctx context.Context, s store.Store, home string, statements []string) ([]string, error) {
+	statements := migrationStatements(s.Dialect.Name, 0)
+	script := strings.Join(statements, "\n")
 	var missing []string
 	indexes := map[string]bool{}
 	for _, statement := range statements {
@@ -84,9 +63,19 @@ func missingTables(ctx context.Context, s store.Store, home string, statements [
 			indexes[index.Name] = !index.Invalid
 		}
 	}
-	for _, index := range createdIndex.FindAllStringSubmatch(strings.Join(statements, "\n"), -1) {
+	for _, index := range createdIndex.FindAllStringSubmatch(script, -1) {
 		if !indexes[index[1]] {
 			missing = append(missing, "index "+index[1])
+		}
+	}
+	triggers, err := introspect.Triggers(ctx, s, home)
+	if err != nil {
+		return nil, err
+	}
+	for _, wanted := range createdTrigger.FindAllStringSubmatch(script, -1) {
+		on := introspect.Ref{Schema: home, Name: wanted[2]}
+		if !slices.ContainsFunc(triggers, func(t introspect.Trigger) bool { return t.Name == wanted[1] && t.On == on && !t.Disabled }) {
+			missing = append(missing, "trigger "+wanted[1]+" on "+wanted[2])
 		}
 	}
 	return missing, nil

@@ -38,9 +38,7 @@ type Syntax struct {
 	IDTypes map[catalog.Kind]string
 	// AddColumn adds a column whose existing rows get another value than new ones. Triggers are the application's own.
 	AddColumn func(w Writer, table string, column Column, triggers []introspect.Trigger) []string
-	// SetDefault changes the default of the column %s to %d.
-	SetDefault string
-	// DropDefault follows ALTER TABLE, and makes an integer column NULL in new rows.
+	// DropDefault follows ALTER TABLE, and makes an integer column NULL in new rows. Without it, no default can be changed.
 	DropDefault func(w Writer, column introspect.Column) string
 	// Widen follows ALTER TABLE, and makes a column 64 bits wide.
 	Widen func(w Writer, column introspect.Column) string
@@ -66,8 +64,10 @@ type Syntax struct {
 	// Analyze is followed by a table's name. It is left out for a table of fewer than MinAnalyzed rows.
 	Analyze     string
 	MinAnalyzed int64
-	// OnlineStatistics is set if there are statistics on expressions, which can be gathered after the commit.
-	OnlineStatistics bool
+	// Statistics lists the expressions to keep statistics on. DropStatistics is followed by a name.
+	Statistics       func(w Writer, table *catalog.Table) []Index
+	CreateStatistics func(name, expression, table string) Step
+	DropStatistics   string
 	partialIndexes   bool
 	// indexKey spells a column in an index, if quoting it is not enough.
 	indexKey func(quoted string, column introspect.Column) string
@@ -108,4 +108,5 @@ func (w Writer) Define(c Column, value string) string {
 
 var standardIDTypes = map[catalog.Kind]string{catalog.Int: "bigint", catalog.UUID: "uuid", catalog.Text: "text"}
 
-const standardSetDefault = "ALTER COLUMN %s SET DEFAULT %d"
+// SetDefault follows ALTER TABLE, and changes the default of the column %s to %d.
+const SetDefault = "ALTER COLUMN %s SET DEFAULT %d"

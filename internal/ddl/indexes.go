@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/sql/render"
@@ -22,9 +21,6 @@ type Index struct {
 	Columns []string
 	Tested  string
 }
-
-// Suffix follows the table's prefix in the name. It ends in a digest, so that an index that is out of date is replaced.
-func (i Index) Suffix() string { return i.Label + "_" + introspect.Digest(i.Definition) }
 
 // Indexes gives each source of access an index whose entries are in key order.
 // The organisation comes after the owner or group: PostgreSQL keeps an index's
@@ -101,27 +97,14 @@ func (i Index) Matches(stored introspect.Index) bool {
 func (w Writer) IndexedColumns(relation *introspect.Relation, table *catalog.Table) map[string]string {
 	present := map[string]string{}
 	for _, index := range w.Indexes(relation, table) {
-		if stored, found := relation.Index(introspect.NamePrefix(table.Name) + index.Suffix()); found {
+		if stored, found := relation.Index(w.IndexName(introspect.RefOf(w.Home, table.Schema, table.Relation), index)); found {
 			maps.Copy(present, index.Present(stored))
 		}
 	}
 	return present
 }
 
-// Statistics tells the planner how rare each read bit is. Without that it takes a bit test to pass nearly every row.
-func (w Writer) Statistics(table *catalog.Table) []Index {
-	if !w.OnlineStatistics {
-		return nil
-	}
-	mode := w.Quote(table.Mode)
-	return []Index{
-		{Label: "owner_read", Definition: render.ModeBit(mode, rowperm.OwnerRead)},
-		{Label: "group_read", Definition: render.ModeBit(mode, rowperm.GroupRead)},
-		{Label: "other_read", Definition: render.ModeBit(mode, rowperm.OtherRead)},
-		{Label: "several_groups", Definition: render.SeveralGroups(mode, w.Quote(table.Group))},
-	}
-}
-
-func (w Writer) indexName(relation *introspect.Relation, index Index) string {
-	return introspect.NamePrefix(relation.Display(w.Home)) + index.Suffix()
+// IndexName ends in a digest, so that an index that is out of date is replaced.
+func (w Writer) IndexName(on introspect.Ref, index Index) string {
+	return introspect.NamePrefix(on.Display(w.Home)) + index.Label + "_" + introspect.Digest(index.Definition)
 }

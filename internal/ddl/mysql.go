@@ -34,9 +34,8 @@ var mysql = Syntax{
 
 	IDTypes: map[catalog.Kind]string{catalog.Int: "bigint", catalog.UUID: mysqlText, catalog.Text: mysqlText},
 	AddColumn: func(w Writer, table string, c Column, _ []introspect.Trigger) []string {
-		return []string{"ALTER TABLE " + table + " ADD COLUMN " + w.Define(c, c.Existing) + " COMMENT '" + DefaultPending + "'", w.FinishColumn(table, c)}
+		return []string{"ALTER TABLE " + table + " ADD COLUMN " + w.Define(c, c.Existing) + " COMMENT '" + DefaultPending + "'", "ALTER TABLE " + table + " " + w.FinishColumn(c)}
 	},
-	SetDefault: standardSetDefault,
 	DropDefault: func(w Writer, column introspect.Column) string {
 		return "MODIFY " + w.Quote(column.Name) + " " + column.Type + " NULL DEFAULT NULL" + mysqlComment(column)
 	},
@@ -63,7 +62,7 @@ var mysql = Syntax{
 	unpad:       " + 0", // It takes off the zeros of ZEROFILL.
 
 	CreateIndex: func(w Writer, relation *introspect.Relation, index Index) Step {
-		name := w.indexName(relation, index)
+		name := w.IndexName(relation.Ref, index)
 		create := "CREATE INDEX " + w.Quote(name) + " ON " + w.Table(relation.Ref) + " " + index.Definition
 		if _, found := relation.Index(name); found {
 			// Dropping a column only takes it out of its indexes.
@@ -86,10 +85,8 @@ var mysql = Syntax{
 	},
 }
 
-// FinishColumn gives a column that is marked [DefaultPending] its default.
-func (w Writer) FinishColumn(table string, c Column) string {
-	return "ALTER TABLE " + table + " MODIFY " + w.Define(c, c.Future)
-}
+// FinishColumn follows ALTER TABLE, and gives a column that is marked [DefaultPending] its default.
+func (w Writer) FinishColumn(c Column) string { return "MODIFY " + w.Define(c, c.Future) }
 
 func mysqlComment(column introspect.Column) string {
 	return " COMMENT '" + strings.NewReplacer(`'`, `''`, `\`, `\\`).Replace(column.Comment) + "'"

@@ -7,7 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/sql/render"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -42,7 +45,6 @@ var postgres = Syntax{
 			"ALTER TABLE " + table + " ALTER COLUMN " + w.Quote(c.Name) + " SET DEFAULT " + cmp.Or(c.Future, "NULL"),
 		}
 	},
-	SetDefault: standardSetDefault,
 	DropDefault: func(w Writer, column introspect.Column) string {
 		return fmt.Sprintf("ALTER COLUMN %[1]s DROP DEFAULT, ALTER COLUMN %[1]s DROP NOT NULL", w.Quote(column.Name))
 	},
@@ -72,14 +74,30 @@ var postgres = Syntax{
 		}
 		return step
 	},
-	Analyze:          "ANALYZE ",
-	OnlineStatistics: true,
-	partialIndexes:   true,
+	Analyze:    "ANALYZE ",
+	Statistics: postgresStatistics,
+	CreateStatistics: func(name, expression, table string) Step {
+		statements := []string{"DROP STATISTICS IF EXISTS " + name, "CREATE STATISTICS " + name + " ON " + expression + " FROM " + table}
+		return Step{statements, statements}
+	},
+	DropStatistics: "DROP STATISTICS ",
+	partialIndexes: true,
+}
+
+// postgresStatistics tells the planner how rare each read bit is. Without that it takes a bit test to pass nearly every row.
+func postgresStatistics(w Writer, table *catalog.Table) []Index {
+	mode := w.Quote(table.Mode)
+	return []Index{
+		{Label: "owner_read", Definition: render.ModeBit(mode, rowperm.OwnerRead)},
+		{Label: "group_read", Definition: render.ModeBit(mode, rowperm.GroupRead)},
+		{Label: "other_read", Definition: render.ModeBit(mode, rowperm.OtherRead)},
+		{Label: "several_groups", Definition: render.SeveralGroups(mode, w.Quote(table.Group))},
+	}
 }
 
 func createPostgresIndex(w Writer, relation *introspect.Relation, index Index) Step {
 	build := func(on *introspect.Relation, how string) []string {
-		name := w.indexName(on, index)
+		name := w.IndexName(on.Ref, index)
 		if stored, found := on.Index(name); found && index.Matches(stored) {
 			return nil
 		}

@@ -25,7 +25,7 @@ var sqlite = Syntax{
 	same:        func(_ Writer, a, b string) string { return a + " IS " + b + " COLLATE BINARY" },
 
 	CreateIndex: func(w Writer, relation *introspect.Relation, index Index) Step {
-		name := w.Qualify(relation.Schema, w.indexName(relation, index))
+		name := w.Qualify(relation.Schema, w.IndexName(relation.Ref, index))
 		return Step{SQL: []string{"DROP INDEX IF EXISTS " + name, "CREATE INDEX " + name + " ON " + w.Quote(relation.Name) + " " + index.Definition}}
 	},
 	DropIndex: func(w Writer, relation *introspect.Relation, name string) Step {

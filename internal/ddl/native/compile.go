@@ -20,22 +20,22 @@ type Warning struct{ Message, Fix string }
 
 // compiler works out every object that the database should have.
 type compiler struct {
+	plan        *Plan
 	store       store.Store
 	searchPath  string
 	storedRules []storedRule
 
-	shared    []string
-	functions []object
-	relations map[introspect.Ref][]object
-	warnings  []Warning
+	shared []string
+	// functions maps each name to what follows it in its definition.
+	functions map[string]string
 }
 
 func (c *compiler) warn(fix, format string, args ...any) {
-	c.warnings = append(c.warnings, Warning{fmt.Sprintf(format, args...), fix})
+	c.plan.Warnings = append(c.plan.Warnings, Warning{fmt.Sprintf(format, args...), fix})
 }
 
-func compile(ctx context.Context, s store.Store, at site, has *found) (*compiler, error) {
-	c := &compiler{store: s, relations: map[introspect.Ref][]object{}}
+func compile(ctx context.Context, s store.Store, p *Plan) (*compiler, error) {
+	at, c := p.site, &compiler{plan: p, store: s, functions: map[string]string{}}
 	// These are read first, so that a change in between makes policies that are out of date, not wrong.
 	fingerprints := map[string]string{}
 	err := s.Each(ctx, func(scan store.Scan) error {
@@ -72,14 +72,14 @@ func compile(ctx context.Context, s store.Store, at site, has *found) (*compiler
 			continue
 		}
 		table.SetInputs(inputs[table.Name])
-		if err := c.addTable(ctx, at, table, fingerprints[table.Name], has); err != nil {
+		if err := c.addTable(ctx, at, table, fingerprints[table.Name]); err != nil {
 			return nil, err
 		}
 	}
 	return c, nil
 }
 
-func (c *compiler) addTable(ctx context.Context, at site, table *catalog.Table, fingerprint string, has *found) error {
+func (c *compiler) addTable(ctx context.Context, at site, table *catalog.Table, fingerprint string) error {
 	ref := introspect.RefOf(at.home, table.Schema, table.Relation)
 	relation, err := introspect.Describe(ctx, c.store, ref)
 	switch {
@@ -97,10 +97,10 @@ func (c *compiler) addTable(ctx context.Context, at site, table *catalog.Table, 
 		return err
 	}
 	// Restrictive policies only narrow what a permissive one admits, and the application's own must not be widened.
-	if !has.relation(ref).ownPermissive {
+	if !c.plan.has.relation(ref).ownPermissive {
 		t.objects = append(t.objects, at.newPolicy("base", table.SQL, "USING (true)"))
 	}
-	c.relations[ref] = t.objects
+	c.plan.has.relation(ref).wanted = t.objects
 	return c.closeChildren(ctx, at, table)
 }
 
@@ -115,8 +115,8 @@ func (c *compiler) closeChildren(ctx context.Context, at site, table *catalog.Ta
 		if foreign {
 			c.warn("grant only "+table.Name+" to the roles that the policies bind",
 				"the foreign partition %s cannot have row security of its own", child.Display(at.home))
-		} else if c.relations[child] == nil {
-			c.relations[child] = []object{at.newPolicy("closed", at.Qualify(child.Schema, child.Name), "AS RESTRICTIVE USING (false)")}
+		} else if r := c.plan.has.relation(child); r.wanted == nil {
+			r.wanted = []object{at.newPolicy("closed", at.Qualify(child.Schema, child.Name), "AS RESTRICTIVE USING (false)")}
 		}
 		return nil
 	}, `WITH RECURSIVE children AS (

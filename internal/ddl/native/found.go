@@ -18,17 +18,20 @@ type found struct {
 }
 
 type foundRelation struct {
-	secured            bool
-	policies, triggers []string
+	secured bool
+	// objects maps the name of each of rowperm's to POLICY or TRIGGER.
+	objects map[string]string
 	// disabled is set if one of the triggers is.
 	disabled bool
 	// These tell of policies that the application made.
 	ownPolicies, ownPermissive bool
+	// wanted is what it should have, once that is compiled.
+	wanted []object
 }
 
 func (f *found) relation(ref introspect.Ref) *foundRelation {
 	if f.relations[ref] == nil {
-		f.relations[ref] = &foundRelation{}
+		f.relations[ref] = &foundRelation{objects: map[string]string{}}
 	}
 	return f.relations[ref]
 }
@@ -36,11 +39,10 @@ func (f *found) relation(ref introspect.Ref) *foundRelation {
 const foundObjects = `
 	SELECT n.nspname::text, c.relname::text, c.relrowsecurity, o.kind, o.name::text, o.flag
 	FROM (
-		SELECT polrelid AS relation, 'policy' AS kind, polname AS name, polpermissive AS flag FROM pg_catalog.pg_policy
+		SELECT polrelid AS relation, 'POLICY' AS kind, polname AS name, polpermissive AS flag FROM pg_catalog.pg_policy
 		UNION ALL
-		SELECT tgrelid, 'trigger', tgname, tgenabled NOT IN ('O', 'A') FROM pg_catalog.pg_trigger WHERE tgparentid = 0 AND NOT tgisinternal
-	) o JOIN pg_catalog.pg_class c ON c.oid = o.relation JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
-	ORDER BY 1, 2, 5`
+		SELECT tgrelid, 'TRIGGER', tgname, tgenabled NOT IN ('O', 'A') FROM pg_catalog.pg_trigger WHERE tgparentid = 0 AND NOT tgisinternal
+	) o JOIN pg_catalog.pg_class c ON c.oid = o.relation JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace`
 
 func find(ctx context.Context, s store.Store, at site) (*found, error) {
 	f := &found{relations: map[introspect.Ref]*foundRelation{}}
@@ -65,15 +67,12 @@ func find(ctx context.Context, s store.Store, at site) (*found, error) {
 		if err := scan(&ref.Schema, &ref.Name, &secured, &kind, &name, &flag); err != nil {
 			return err
 		}
-		r, ours := f.relation(ref), strings.HasPrefix(name, at.prefix())
+		r := f.relation(ref)
 		r.secured = secured
-		switch {
-		case kind == "policy" && ours:
-			r.policies = append(r.policies, name)
-		case kind == "policy":
+		if strings.HasPrefix(name, at.prefix()) {
+			r.objects[name], r.disabled = kind, r.disabled || kind == "TRIGGER" && flag
+		} else if kind == "POLICY" {
 			r.ownPolicies, r.ownPermissive = true, r.ownPermissive || flag
-		case ours:
-			r.triggers, r.disabled = append(r.triggers, name), r.disabled || flag
 		}
 		return nil
 	}, foundObjects)

@@ -43,39 +43,35 @@ func Install(ctx context.Context, s store.Store, home string, all bool) (*Plan, 
 	if err != nil {
 		return nil, err
 	}
-	wanted, err := compile(ctx, s, p.site, p.has)
+	wanted, err := compile(ctx, s, p)
 	if err != nil {
 		return nil, err
 	}
-	p.Warnings = wanted.warnings
 	if sum := digest(wanted.shared...); all || sum != p.has.sharedDigest {
 		p.add("", "install the functions that set and read the transaction's user",
 			append(wanted.shared, "COMMENT ON SCHEMA "+p.Quote(p.schema)+" IS "+p.Literal(sum))...)
 	}
 
-	var create []string
-	unused := slices.Clone(p.has.functions)
-	for _, function := range wanted.functions {
-		if all || !slices.Contains(p.has.functions, function.name) {
-			create = append(create, function.create...)
+	var create, drop []string
+	for _, name := range slices.Sorted(maps.Keys(wanted.functions)) {
+		if all || !slices.Contains(p.has.functions, name) {
+			create = append(create, "CREATE OR REPLACE FUNCTION "+p.object(name)+wanted.functions[name], "GRANT EXECUTE ON FUNCTION "+p.object(name)+" TO PUBLIC")
 		}
-		unused = slices.DeleteFunc(unused, func(name string) bool { return name == function.name })
 	}
 	p.add("", "install the functions for rules and new rows", create...)
-	for ref := range wanted.relations {
-		p.has.relation(ref)
-	}
 	for _, ref := range p.refs() {
-		if objects := wanted.relations[ref]; objects == nil {
+		if r := p.has.relation(ref); r.wanted == nil {
 			p.release(ref)
-		} else if all || !p.has.relation(ref).matches(objects) {
-			p.secure(ref, objects)
+		} else if all || !r.upToDate() {
+			p.secure(ref, r.wanted)
 		}
 	}
-	for i, name := range unused {
-		unused[i] = "DROP FUNCTION IF EXISTS " + p.object(name)
+	for _, name := range p.has.functions {
+		if wanted.functions[name] == "" {
+			drop = append(drop, "DROP FUNCTION IF EXISTS "+p.object(name))
+		}
 	}
-	p.add("", "drop the functions that are no longer used", unused...)
+	p.add("", "drop the functions that are no longer used", drop...)
 	return p, nil
 }
 
@@ -117,16 +113,15 @@ func (p *Plan) refs() []introspect.Ref {
 	})
 }
 
-func (r *foundRelation) matches(objects []object) bool {
-	names := slices.Concat(r.policies, r.triggers)
-	return r.secured && !r.disabled && len(names) == len(objects) &&
-		!slices.ContainsFunc(objects, func(o object) bool { return !slices.Contains(names, o.name) })
+func (r *foundRelation) upToDate() bool {
+	return r.secured && !r.disabled && len(r.objects) == len(r.wanted) &&
+		!slices.ContainsFunc(r.wanted, func(o object) bool { return r.objects[o.name] == "" })
 }
 
 func (p *Plan) secure(ref introspect.Ref, objects []object) {
 	statements := append(p.drops(ref), "ALTER TABLE "+p.Qualify(ref.Schema, ref.Name)+" ENABLE ROW LEVEL SECURITY")
 	for _, o := range objects {
-		statements = append(statements, o.create...)
+		statements = append(statements, o.create)
 	}
 	p.add(ref.Display(p.home), "install the policies of "+ref.Display(p.home), statements...)
 }
@@ -141,12 +136,9 @@ func (p *Plan) release(ref introspect.Ref) {
 }
 
 func (p *Plan) drops(ref introspect.Ref) (statements []string) {
-	on := " ON " + p.Qualify(ref.Schema, ref.Name)
-	for _, name := range p.has.relation(ref).policies {
-		statements = append(statements, "DROP POLICY IF EXISTS "+p.Quote(name)+on)
-	}
-	for _, name := range p.has.relation(ref).triggers {
-		statements = append(statements, "DROP TRIGGER IF EXISTS "+p.Quote(name)+on)
+	objects := p.has.relation(ref).objects
+	for _, name := range slices.Sorted(maps.Keys(objects)) {
+		statements = append(statements, "DROP "+objects[name]+" IF EXISTS "+p.Quote(name)+" ON "+p.Qualify(ref.Schema, ref.Name))
 	}
 	return statements
 }

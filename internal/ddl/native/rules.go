@@ -3,7 +3,6 @@ package native
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,7 +13,6 @@ import (
 	"github.com/rowperm/rowperm/internal/engine/core"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
-	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/store"
 )
 
@@ -30,27 +28,23 @@ type rowRule struct {
 	decidable, passes cond.Expr
 }
 
-func readRules(ctx context.Context, s store.Store) ([]storedRule, error) {
-	var rules []storedRule
-	err := s.Each(ctx, func(scan store.Scan) error {
+func readRules(ctx context.Context, s store.Store) (rules []storedRule, err error) {
+	err = s.Each(ctx, func(scan store.Scan) error {
 		var rule storedRule
 		var definition string
 		if err := scan(&rule.Name, &definition, &rule.token); err != nil {
 			return err
 		}
-		if err := json.Unmarshal([]byte(definition), &rule.Rule); err != nil {
-			return fault.New(rowperm.ErrInvalid, rule.Name, "its stored definition is damaged: %v", err)
-		}
+		err := catalog.Decode(rule.Name, definition, &rule.Rule)
 		rules = append(rules, rule)
-		return nil
+		return err
 	}, "SELECT min(r.name), r.definition, "+ruleToken()+" FROM rowperm_rules r GROUP BY r.definition ORDER BY 3")
 	return rules, err
 }
 
 // addRule gives the table a rule's SQL form, if it has one that fits.
 func (t *tableCompiler) addRule(ctx context.Context, rule storedRule) error {
-	missing := func(column string) bool { _, found := t.relation.Column(column); return !found }
-	if !core.FitsTable(rule.Rule, t.table) || slices.ContainsFunc(rule.Columns(), missing) {
+	if !core.FitsTable(rule.Rule, t.table) || !t.relation.Has(rule.Columns()...) {
 		return nil
 	}
 	r := rowRule{token: rule.token, decidable: cond.True}

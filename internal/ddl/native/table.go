@@ -11,11 +11,10 @@ import (
 	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
-// object is a policy, a trigger or a function. Its name ends in a digest of its
+// object is a policy or a trigger. Its name ends in a digest of its
 // definition, so one that is out of date is seen to be missing.
 type object struct {
-	name   string
-	create []string
+	name, create string
 }
 
 // tableCompiler makes the objects of one protected table.
@@ -70,17 +69,13 @@ func (t *tableCompiler) condition(name string) (string, error) {
 
 func (s site) newPolicy(label, table, definition string) object {
 	name := s.prefix() + label + "_" + digest(definition)
-	return object{name, []string{"CREATE POLICY " + name + " ON " + table + " " + definition}}
+	return object{name, "CREATE POLICY " + name + " ON " + table + " " + definition}
 }
 
 // addFunction returns the qualified name of a function, which is defined by what follows that name.
 func (t *tableCompiler) addFunction(label, definition string) string {
 	name := tableFunctionPrefix + label + "_" + digest(t.table.Name, definition)
-	if !slices.ContainsFunc(t.functions, func(o object) bool { return o.name == name }) {
-		t.functions = append(t.functions, object{name, []string{
-			"CREATE OR REPLACE FUNCTION " + t.object(name) + definition, "GRANT EXECUTE ON FUNCTION " + t.object(name) + " TO PUBLIC",
-		}})
-	}
+	t.functions[name] = definition
 	return t.object(name)
 }
 
@@ -89,7 +84,7 @@ func (t *tableCompiler) addTrigger(event, when, call string) {
 	definition := fmt.Sprintf("BEFORE %s ON %s FOR EACH ROW\nWHEN (%s AND row_security_active(CAST(%s AS regclass)))\nEXECUTE FUNCTION %s",
 		strings.ToUpper(event), t.table.SQL, when, t.Literal(t.table.SQL), call)
 	name := t.prefix() + event + "_" + digest(definition)
-	t.objects = append(t.objects, object{name, []string{"CREATE TRIGGER " + name + " " + definition}})
+	t.objects = append(t.objects, object{name, "CREATE TRIGGER " + name + " " + definition})
 }
 
 func (t *tableCompiler) closeAccessColumns() {
