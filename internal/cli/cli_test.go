@@ -128,14 +128,19 @@ func TestErrorsNameTheirCause(t *testing.T) {
 
 func TestErrorsNeverShowAPassword(t *testing.T) {
 	s, closed := classic(t, testdb.SQLite(t)), closedPort(t)
-	for _, line := range []string{
-		"--db postgres://me:hunter2@" + closed + "/db id 1", "--db mysql://me:hunter2@" + closed + "/db id 1",
-		"--db postgres://me:hunter2%zz@" + closed + "/db id 1", "--db mysql://me:hunter2/x@" + closed + "/db id 1",
-		"--db 'me:hunter2@tcp(" + closed + ")/db' id 1", "--db postgres://" + closed + "/db?password=hunter2 id 1",
-		"postgres://me:hunter2@" + closed + "/db id 1", "id postgres://me:hunter2@" + closed + "/db",
-		"import yii2 --from mysql://me:hunter2@" + closed + "/db", "ls t_event --limit=postgres://me:hunter2@" + closed,
+	for line, cause := range map[string]string{
+		"--db postgres://me:hunter2@" + closed + "/db id 1":       "refused",
+		"--db mysql://me:hunter2@" + closed + "/db id 1":          "refused",
+		"--db postgres://me:hunter2%zz@" + closed + "/db id 1":    "malformed",
+		"--db mysql://me:hunter2/x@" + closed + "/db id 1":        "malformed",
+		"--db 'me:hunter2@tcp(" + closed + ")/db' id 1":           "no known scheme",
+		"--db postgres://" + closed + "/db?password=hunter2 id 1": "refused",
+		"postgres://me:hunter2@" + closed + "/db id 1":            "unknown command",
+		"id postgres://me:hunter2@" + closed + "/db":              "unknown user",
+		"import yii2 --from mysql://me:hunter2@" + closed + "/db": "refused",
+		"ls t_event --limit=postgres://me:hunter2@" + closed:      "--limit",
 	} {
-		if printed := s.expect(exitError, line); strings.Contains(printed, "hunter2") {
+		if printed := s.expect(exitError, line, cause); strings.Contains(printed, "hunter2") {
 			t.Errorf("%s printed %s", line, printed)
 		}
 	}

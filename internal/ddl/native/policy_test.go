@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rowperm/rowperm"
+	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -156,9 +157,7 @@ func TestInstallIsAtomic(t *testing.T) {
 	protect(t, s.DB, schema.Table{Name: "a"})
 	protect(t, s.DB, schema.Table{Name: "b"})
 	s.Script(t, "ALTER TABLE b RENAME c_owner TO renamed")
-	if _, err := schema.InstallNative(t.Context(), s.DB.DB); err == nil {
-		t.Fatal("no error for a table that has lost a column")
-	}
+	must.FailWith(t, must.Err(schema.InstallNative(t.Context(), s.DB.DB)), "c_owner")
 	if got := s.Strings(t, "SELECT relname FROM pg_class WHERE relrowsecurity"); !slices.Equal(got, []string{"notes"}) {
 		t.Errorf("row security is on for %q", got)
 	}
