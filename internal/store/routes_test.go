@@ -53,6 +53,13 @@ func hasTable(table string) question {
 	return func(u *perms.User) (bool, error) { return true, must.Err(perms.TableActions(u, table)) }
 }
 
+func mayPin(u *perms.User) (bool, error) { return perms.CanTable(u, "pin", "memos") }
+
+func hasUsername(u *perms.User) (bool, error) {
+	_, known := u.Attribute("c_username")
+	return known, nil
+}
+
 func isIn(group rowperm.Group) question {
 	return func(u *perms.User) (bool, error) { return slices.Contains(u.Groups(), group), nil }
 }
@@ -126,6 +133,14 @@ func routes(ctx context.Context, db sqldb.DB, root, inAcme *perms.User) []route 
 		{"revoke", mayCreateMemos, func() error { return perms.Revoke(ctx, inAcme, create) }},
 		{"table.unprotect", hasTable("memos"), func() error { return must.Err(schema.Unprotect(ctx, db, "memos")) }},
 		{"table.protect", hasTable("memos"), func() error { return must.Err(schema.Protect(ctx, db, schema.Table{Name: "memos"})) }},
+		{"action.define", mayPin, func() error {
+			must.Value(schema.Protect(ctx, db, schema.Table{Name: "memos", Actions: []schema.Action{{Name: "pin", OnTable: true}}}))
+			return perms.Grant(ctx, must.Value(root.Reload(ctx)), perms.Privilege{To: user, Action: "pin", On: perms.Table("memos")})
+		}},
+		{"action.remove", mayPin, func() error { return must.Err(schema.RemoveAction(ctx, db, "memos", "pin")) }},
+		{"users.register", hasUsername, func() error {
+			return must.Err(schema.RegisterUsers(ctx, db, schema.Users{Table: "t_user", Attributes: []string{"c_username"}}))
+		}},
 
 		{"import.classic", hasTable("t_event"), func() error { return must.Err(importer.Classic(ctx, db)) }},
 		{"import.casbin", has("wiki:read"), func() error {
