@@ -65,16 +65,21 @@ func (p *plan) formFor(g guard, c counter) cond.Form {
 		// A scan for one page reads pageRows*rows/n rows, if the user may read n of them.
 		few = min(few, int64(math.Sqrt(float64(pageRows*rows/gatherCost))))
 	}
-	switch user := c.reach(few); {
-	case !user.counted:
+	user, postgres := c.reach(few, table.indexed), p.dialect.Name == sqldb.Postgres
+	// One rule that no index serves would make PostgreSQL give up the indexes of the whole OR.
+	combines := postgres && user.rules == render.Indexed
+	switch {
+	case !user.counted || user.rules == render.Unindexed:
 	case canMerge && (user.sampled < sampleRows/thinShare || user.shared >= manyGrants):
 		return cond.Merge
-	case user.shared+user.unshared < few:
+	case user.shared+user.unshared < few && (combines || !postgres):
 		return cond.Gather
-	case p.dialect.Name != sqldb.Postgres || limited:
+	case user.shared+user.unshared < few:
+		return cond.Union
+	case !postgres || limited:
 	case user.unshared < few:
 		return cond.Union
-	case user.shared < manyGrants && user.sampled < sampleRows/4:
+	case combines && user.shared < manyGrants && user.sampled < sampleRows/4:
 		// PostgreSQL visits the rows in the table's own order, which pays for many more of them.
 		return cond.Gather
 	}

@@ -58,6 +58,7 @@ type hint struct {
 
 	// These count a user's object grants, their other rows, and how many of those are in the sample.
 	shared, unshared, sampled int64
+	rules                     render.Indexing
 }
 
 func hintsOf(e *core.Engine) *hints {
@@ -98,13 +99,17 @@ func (c counter) table() hint {
 	})
 }
 
-// reach returns the hint about the user, whose counts stop at most.
-func (c counter) reach(most int64) hint {
+// reach returns the hint about the user, whose counts stop soon after most.
+func (c counter) reach(most int64, indexed []string) hint {
 	key := hintKey{c.decision.Table.SQL, c.User.Org(), c.User.ID(), c.decision.Shape, most}
 	return c.hint(key, func(s *survey) (h hint, age time.Duration) {
+		// Such a rule's rows can be neither counted nor gathered without reading the whole table.
+		if h.rules = render.RuleIndexing(c.decision, indexed); h.rules == render.Unindexed {
+			return h, hintAge
+		}
 		h.shared = s.number(c.statement("count shared", render.Scope.CountShared, most))
 		h.unshared = s.number(c.statement("count unshared", render.Scope.CountUnshared, most))
-		if h.unshared == most {
+		if h.unshared >= most {
 			h.sampled = s.number(c.statement("count sampled", render.Scope.CountSampled, sampleRows))
 		}
 		return h, hintAge

@@ -21,10 +21,13 @@ func (s Scope) CountShared() {
 	})
 }
 
-// CountUnshared counts the user's other candidates.
+// CountUnshared counts the user's other candidates. The limit is for each source: MariaDB would read all of a UNION first.
 func (s Scope) CountUnshared() {
 	s.opaque = s.w.dialect.Name == sqldb.Postgres
-	s.count(func() { s.w.separated(" UNION ALL ", s.sorted().unsharedKeys()...) })
+	s.w.Text("SELECT 0")
+	for _, keys := range s.sorted().unsharedKeys() {
+		s.w.around(" + (%s)", func() { s.count(keys) })
+	}
 }
 
 // CountSampled counts how many of the table's first rows the user may read without an object grant.

@@ -67,9 +67,15 @@ func (s Scope) Expr(e cond.Expr) {
 		w.Text("(", s.Column(e.Column), " & ", strconv.FormatInt(e.Bits, 10), ") <> 0")
 	case cond.Equals:
 		s.equals(s.Column(e.Column), e.Value.Kind, func(asText bool) {
-			if asText {
+			switch {
+			case asText:
 				s.value(e.Value, nil)
-			} else {
+			case s.opaque && e.Value.Kind == "" && !s.decision.Table.Remote:
+				// This hides the value from the planner, and still gives it the column's type.
+				w.Text("COALESCE((SELECT ", ownAlias, ".", w.dialect.Quote(e.Column), " FROM ", s.decision.Table.SQL, " AS ", ownAlias, " WHERE 1 = 0), ")
+				s.value(e.Value, e.Column)
+				w.Text(")")
+			default:
 				s.value(e.Value, e.Column)
 			}
 		})
@@ -235,7 +241,11 @@ func (s Scope) value(v *cond.Value, use any) {
 	if v.Kind != "" {
 		use = nil
 	}
-	s.w.around(s.w.dialect.Casts[v.Kind], func() { s.w.Text(s.parameter(v, use)) })
+	cast := s.w.dialect.Casts[v.Kind]
+	if s.isOpaque(v) && v.SQL == "" && !v.List {
+		cast = "" // Its subquery has one.
+	}
+	s.w.around(cast, func() { s.w.Text(s.parameter(v, use)) })
 }
 
 func (s Scope) parameter(v *cond.Value, use any) string {

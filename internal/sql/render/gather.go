@@ -26,6 +26,47 @@ func CanGather(d *dialect.Dialect, decision *cond.Decision) bool {
 		slices.ContainsFunc(cond.Alternatives(decision.Allow), isGranted) && slices.ContainsFunc(cond.Alternatives(decision.Deny), isGranted)
 }
 
+// Indexing says whether the application's indexes lead to the rows that rules allow.
+type Indexing uint8
+
+// From worst to best. Only the database can tell whether an index serves a SQL rule.
+const (
+	Unindexed Indexing = iota
+	MaybeIndexed
+	Indexed
+)
+
+// RuleIndexing judges all the rules that give access, given the table's indexed columns.
+func RuleIndexing(decision *cond.Decision, indexed []string) Indexing {
+	return indexing(cond.Or(Scope{decision: decision}.sorted().rules), indexed)
+}
+
+func indexing(e cond.Expr, indexed []string) (result Indexing) {
+	switch e := e.(type) {
+	case cond.And:
+		for _, part := range e {
+			result = max(result, indexing(part, indexed))
+		}
+	case cond.Or:
+		result = Indexed
+		for _, part := range e {
+			result = min(result, indexing(part, indexed))
+		}
+	case cond.Equals:
+		if slices.Contains(indexed, e.Column) {
+			result = Indexed
+		}
+	case cond.Among:
+		// The column is compared as text, which its index may not hold.
+		if slices.Contains(indexed, e.Column) {
+			result = MaybeIndexed
+		}
+	case cond.SQL, cond.InGroups:
+		result = MaybeIndexed
+	}
+	return result
+}
+
 func isGranted(e cond.Expr) bool {
 	_, ok := e.(*cond.Granted)
 	return ok
@@ -38,29 +79,34 @@ func (s sources) isCandidate() {
 		s.fromUsersAllows()
 	}
 	// Only PostgreSQL combines indexes for an OR that has a subquery. It searches the array anew for each shared row.
-	if s.opaque = w.dialect.Name == sqldb.Postgres; !s.opaque || s.decision.Form == cond.Union {
-		w.Text(s.key(), " IN (SELECT rowperm_key FROM (")
-		w.separated(" UNION ", append(s.unsharedKeys(), sharedKeys)...)
-		w.Text(") AS rowperm_keys)")
+	s.opaque = w.dialect.Name == sqldb.Postgres
+	if s.opaque && (s.decision.Table.Remote || s.decision.Form != cond.Union) {
+		w.anyOf(append(s.indexedTests(), func() {
+			if len(s.rules) > 0 && !s.decision.Table.Remote {
+				// A rule's index may not serve. Every row is then tested, and the array must not be searched for each.
+				s.grantsMayMatter()
+				w.Text(" AND ")
+			}
+			w.Text(s.key(), " = ANY(ARRAY(")
+			sharedKeys()
+			w.Text("))")
+		})...)
 		return
 	}
-	w.anyOf(append(s.indexedTests(), func() {
-		if len(s.rules) > 0 && !s.decision.Table.Remote {
-			// A rule may have no index. Every row is then tested, and the array must not be searched for each.
-			s.grantsMayMatter()
-			w.Text(" AND ")
-		}
-		w.Text(s.key(), " = ANY(ARRAY(")
-		sharedKeys()
-		w.Text("))")
-	})...)
+	list, union := " IN (SELECT rowperm_key FROM (%s) AS rowperm_keys)", " UNION "
+	if s.opaque {
+		// The planner takes any array to be short, and so starts from these keys. In order, they share the pages of an index.
+		list, union = " IN (SELECT DISTINCT unnest(ARRAY(%s)) AS rowperm_keys ORDER BY 1)", " UNION ALL "
+	}
+	w.Text(s.key())
+	w.around(list, func() { w.separated(union, append(s.unsharedKeys(), sharedKeys)...) })
 }
 
 // fromUsersAllows keeps PostgreSQL on the index of subjects. If a few subjects
 // hold most grants, it would otherwise scan them all for everybody.
 func (s sources) fromUsersAllows() {
 	s.fromUsersGrants(s.allow)
-	s.seemsRare("subject", "CAST('a' AS text)", "CAST('z' AS text)")
+	s.seemsRare("subject", "(SELECT CAST('a' AS text))", "(SELECT CAST('z' AS text))")
 }
 
 // unsharedKeys returns a SELECT of keys for each source but the object grants.
@@ -88,7 +134,7 @@ func (s sources) indexedTests() (tests []func()) {
 		tests = append(tests, func() {
 			s.inList(s.group(), s.groups.Groups)
 			s.w.Text(" AND ", GroupReadable(s.mode()))
-			s.seemsRare(s.group(), "0", strconv.FormatInt(math.MaxInt64, 10))
+			s.seemsRare(s.group(), "(SELECT 0)", "(SELECT "+strconv.FormatInt(math.MaxInt64, 10)+")")
 		})
 	}
 	if s.owner != nil {
@@ -106,11 +152,11 @@ func (s sources) indexedTests() (tests []func()) {
 	return tests
 }
 
-// seemsRare adds a range that always passes. PostgreSQL cannot see its ends, and takes
+// seemsRare adds a range that always passes. Its ends are subqueries, so PostgreSQL takes
 // it to be narrow. It would otherwise plan for a group or an owner of average size.
 func (s sources) seemsRare(column, low, high string) {
 	if s.opaque {
-		s.w.Text(" AND ", column, " BETWEEN (SELECT ", low, ") AND (SELECT ", high, ")")
+		s.w.Text(" AND ", column, " BETWEEN ", low, " AND ", high)
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/query"
+	"github.com/rowperm/rowperm/rbac"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -24,6 +25,8 @@ func formOf(t *testing.T, user *perms.User, statement sq.SelectBuilder) string {
 	switch {
 	case strings.Contains(text, "rowperm_take"):
 		return "merge"
+	case strings.Contains(text, "rowperm_keys") && strings.Contains(text, "bool_and"):
+		return "union" // Only PostgreSQL has another way to gather.
 	case strings.Contains(text, "rowperm_keys") || strings.Contains(text, "ANY(ARRAY("):
 		return "gather"
 	}
@@ -33,7 +36,7 @@ func formOf(t *testing.T, user *perms.User, statement sq.SelectBuilder) string {
 func (d documents) hintsChooseForms(t *testing.T) {
 	page, manyShares := "gather", "scan"
 	if d.Dialect() == sqldb.Postgres {
-		page, manyShares = "merge", "gather"
+		page, manyShares = "merge", "union"
 	}
 	for _, c := range []struct {
 		user      int
@@ -46,6 +49,47 @@ func (d documents) hintsChooseForms(t *testing.T) {
 	} {
 		if got := formOf(t, d.user(t, c.user), c.statement); got != c.want {
 			t.Errorf("user %d: %s has the form %s, want %s", c.user, sq.DebugSqlizer(c.statement), got, c.want)
+		}
+	}
+}
+
+// rulesChooseForms gives the user who sees little one more role at each step, so it must come last.
+func (d documents) rulesChooseForms(t *testing.T) {
+	root, err := d.engine.Superuser(t.Context(), "test")
+	must.OK(t, err)
+	perhapsIndexed := "gather"
+	if d.Dialect() == sqldb.Postgres {
+		d.Run(t, "ANALYZE digits")
+		perhapsIndexed = "union"
+	}
+	for _, step := range []struct {
+		rule rbac.Rule
+		want string
+	}{
+		{rbac.ColumnIsUser("indexed", "c_created"), "gather"},
+		{rbac.SQLRule("written", "{row.c_created} IN (SELECT d FROM digits)"), perhapsIndexed},
+		{rbac.ColumnIsUser("unindexed", "c_title"), "scan"},
+	} {
+		addRole(t, root, sparse, step.rule, "t_doc")
+		user := d.on(t, d.DB.DB).user(t, sparse)
+		if got := formOf(t, user, newest); got != step.want {
+			t.Errorf("with the %s rule the form is %s, want %s", step.rule.Name, got, step.want)
+		}
+		if d.Dialect() == sqldb.Postgres && step.want != "scan" {
+			sql, args, err := query.Guard(user, newest).ToSql()
+			must.OK(t, err)
+			if plan, read := d.runGenericPlan(t, sql, args); read > 400 {
+				t.Errorf("with the %s rule a page read %.0f rows:\n%s", step.rule.Name, read, plan)
+			}
+		}
+		oldest := keys.OrderBy("c_created").Limit(20)
+		sql, args, err := oldest.Where(query.Condition(user, "read", "t_doc")).ToSql()
+		must.OK(t, err)
+		want := d.Strings(t, sql, args...)
+		for sql, args := range inEachForm(t, user, query.Guard(user, oldest)) {
+			if got := d.Strings(t, sql, args...); !slices.Equal(got, want) {
+				t.Errorf("%s\n got %v\nwant %v", sql, got, want)
+			}
 		}
 	}
 }

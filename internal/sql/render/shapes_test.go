@@ -39,6 +39,7 @@ func TestShapesOnManyRows(t *testing.T) {
 			t.Run("take hints on one connection", d.hintsOnOneConnection)
 			t.Run("settle on generic plans", d.settleOnGenericPlans)
 		}
+		t.Run("depend on rules", d.rulesChooseForms)
 	})
 }
 
