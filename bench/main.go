@@ -31,7 +31,7 @@ var sections = []section{
 	{"newer", newer},
 	{"mariadb", everydayOn((*lab).onMariaDB, "t_doc")},
 	{"sqlite", everydayOn((*lab).onSQLite, "t_doc")},
-	{"mix", mix}, {"listings", listings}, {"checks", checks}, {"connector", connector},
+	{"mix", mix}, {"hints", hints}, {"size", size}, {"listings", listings}, {"checks", checks}, {"connector", connector},
 	{"growth", growth}, {"tenants", tenants}, {"roles", roles}, {"cost", cost},
 }
 
@@ -97,7 +97,7 @@ func run(o options) (err error) {
 			return err
 		}
 	}
-	if len(o.sections) < len(sections) {
+	if l.large == nil {
 		return nil
 	}
 	return l.publish("machine", l.machine(ctx))
