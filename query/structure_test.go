@@ -139,6 +139,20 @@ func TestViewsCloseTheirInputs(t *testing.T) {
 	})
 }
 
+// A row that attaches itself to a document would give that document another owner.
+func TestJoinedRowsThatDecideAccess(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		const own = "d.c_group, d.c_unixperms, d.c_status"
+		s := newSite(t, db, schema.Users{Table: "people"}, `
+			CREATE VIEW seated_view AS SELECT d.id, s.who AS c_owner, `+own+` FROM docs d LEFT JOIN seats s ON s.site = d.id;
+			CREATE VIEW reviewed_view AS SELECT d.id, p.team AS c_owner, `+own+` FROM docs d JOIN people p ON p.id = d.reviewer`,
+			schema.Table{Name: "people"}, schema.Table{Name: "seats"}, schema.Table{Name: "docs"}, schema.Table{Name: "seated_view"}, schema.Table{Name: "reviewed_view"})
+		s.want(rowperm.ErrForbidden, "INSERT INTO seats (id, who, site) VALUES (2, 2, 1)")
+		s.want(nil, "INSERT INTO docs (id, reviewer) VALUES (2, 3)")
+		s.want(nil, "INSERT INTO people (id, team) VALUES (7, 3)")
+	})
+}
+
 func TestLostTriggersFailClosed(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		ctx := t.Context()

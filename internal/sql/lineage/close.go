@@ -123,8 +123,7 @@ func (st *Structure) AllInputs(ctx context.Context, recorded catalog.Inputs) (ca
 	return inputs, st.Err
 }
 
-// add notes a column that decides access, and all that it depends on. A new row of another
-// relation changes nothing for the rows that exist, unless it describes users.
+// add notes a column that decides access, and all that it depends on.
 func (c *closure) add(ctx context.Context, ref introspect.Ref, identity []string, column string, input catalog.Input, ofUsers bool) {
 	if column == "" {
 		return
@@ -136,10 +135,17 @@ func (c *closure) add(ctx context.Context, ref introspect.Ref, identity []string
 		return
 	}
 	values, ofIdentity := c.Values(ctx, ref, column), c.Inputs(ctx, ref, identity...)
-	for found := range c.Inputs(ctx, ref, append(slices.Clone(identity), column)...).Columns {
+	all, ofKey := c.Inputs(ctx, ref, append(slices.Clone(identity), column)...), c.Values(ctx, ref, identity[0])
+	// A new row of another table can change existing rows of the view, unless it makes a row of its own or is looked up by its key.
+	attaches := func(other introspect.Ref) bool {
+		return !ofKey.Relations[other] && slices.ContainsFunc(c.among([]introspect.Ref{other}, false), func(t *catalog.Table) bool {
+			return !all.Columns[Column{other, t.Key.Name}]
+		})
+	}
+	for found := range all.Columns {
 		if values.Columns[found] || !ofIdentity.Columns[found] || column == identity[0] {
 			reason := input
-			reason.OnInsert = input.OnInsert && (ofUsers || found.Relation == ref)
+			reason.OnInsert = input.OnInsert && (ofUsers || found.Relation == ref || attaches(found.Relation))
 			c.note(found, reason)
 		}
 	}
