@@ -36,7 +36,7 @@ func (c *checker) checkVisibility(ctx context.Context) error {
 	st := c.structure
 	const again = "run doctor with an account that has all privileges on this database"
 	if st.Users != nil && c.isView(st.UsersRef()) {
-		st.Everything(ctx, st.UsersRef())
+		st.Reads(ctx, st.UsersRef())
 	}
 	if st.Blind {
 		c.report(Warning, "hidden-structure", "", keeps(again), "this account cannot see how some views are defined, or the tables that they read, "+

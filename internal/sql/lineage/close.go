@@ -66,10 +66,8 @@ func (st *Structure) Overlapping(ref introspect.Ref, public bool) (tables []*cat
 // Shown lists the protected tables whose rows a relation shows under its own name, through views at any depth.
 func (st *Structure) Shown(ctx context.Context, ref introspect.Ref) []*catalog.Table {
 	var refs []introspect.Ref
-	for read := range st.Everything(ctx, ref).Relations {
-		if refs = append(refs, st.Inheritance.Relatives(read)...); read != ref {
-			refs = append(refs, read)
-		}
+	for _, read := range st.Reads(ctx, ref) {
+		refs = append(append(refs, read), st.Inheritance.Relatives(read)...)
 	}
 	return st.among(refs, false)
 }

@@ -69,11 +69,17 @@ func (t *Tracer) Inputs(ctx context.Context, ref introspect.Ref, columns ...stri
 	return trace
 }
 
-// Everything traces all that a relation reads.
-func (t *Tracer) Everything(ctx context.Context, ref introspect.Ref) Trace {
-	trace := newTrace()
-	trace.expression(expression{subqueries: []*node{t.node(ctx, ref)}})
-	return trace
+// Reads lists the other relations that a definition names anywhere, at any depth.
+func (t *Tracer) Reads(ctx context.Context, ref introspect.Ref) (refs []introspect.Ref) {
+	found := []*node{t.node(ctx, ref)}
+	for i := 0; i < len(found); i++ {
+		for _, n := range found[i].named {
+			if n.relation != nil && !slices.Contains(found, n) {
+				found, refs = append(found, n), append(refs, n.relation.Ref)
+			}
+		}
+	}
+	return refs
 }
 
 // node reads a relation. One that does not exist has no columns.
@@ -104,13 +110,12 @@ func (t *Tracer) node(ctx context.Context, ref introspect.Ref) *node {
 // readVirtual follows a full-text index to the table that holds its content, and a list of words to its index.
 func (t *Tracer) readVirtual(ctx context.Context, n *node, ts tokens) {
 	ts = ts.from(ts.index("using") + 1)
-	var all expression
 	for _, argument := range ts.at(1).inner.split(",") {
 		if argument.at(0).is("content") && argument.at(1).is("=") || ts.at(0).is("fts5vocab", "fts4aux") {
-			all.subqueries = append(all.subqueries, t.node(ctx, introspect.Ref{Schema: n.relation.Schema, Name: argument.at(len(argument) - 1).text}))
+			n.named = append(n.named, t.node(ctx, introspect.Ref{Schema: n.relation.Schema, Name: argument.at(len(argument) - 1).text}))
 		}
 	}
-	n.branches = []*branch{{items: slices.Repeat([]expression{all}, len(n.columns))}}
+	n.branches = []*branch{{items: slices.Repeat([]expression{{subqueries: n.named}}, len(n.columns))}}
 }
 
 func (t *Tracer) readTable(n *node, definitions map[string]string) {
@@ -139,7 +144,6 @@ func (t *Tracer) readView(ctx context.Context, n *node, ts tokens) {
 	}
 	path, err := introspect.PathInView(ctx, t.store, n.relation.Ref)
 	t.Err = cmp.Or(t.Err, err)
-	var named []*node
 	s := scope{find: func(schema, name string) *node {
 		schemas := path
 		if schema != "" {
@@ -147,7 +151,7 @@ func (t *Tracer) readView(ctx context.Context, n *node, ts tokens) {
 		}
 		for _, schema := range schemas {
 			if found := t.node(ctx, introspect.Ref{Schema: schema, Name: name}); found.relation != nil {
-				named = append(named, found)
+				n.named = append(n.named, found)
 				return found
 			}
 		}
@@ -157,7 +161,7 @@ func (t *Tracer) readView(ctx context.Context, n *node, ts tokens) {
 	s.query(n, ts[:ts.index(";")])
 	if slices.ContainsFunc(n.branches, func(b *branch) bool { return len(b.items) != len(n.columns) }) {
 		// The text was not understood, so each column may come from anything that it names.
-		n.branches = []*branch{{items: slices.Repeat([]expression{{subqueries: named}}, len(n.columns))}}
+		n.branches = []*branch{{items: slices.Repeat([]expression{{subqueries: n.named}}, len(n.columns))}}
 	}
 }
 

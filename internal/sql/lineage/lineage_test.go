@@ -78,9 +78,14 @@ func TestInputs(t *testing.T) {
 			}
 		}
 		db.Run(t, "CREATE VIEW counted AS SELECT count(*) AS n, 's' AS t FROM inner_view")
-		reads := tracer.Everything(ctx, introspect.Ref{Schema: home, Name: "counted"}).Relations
-		if len(reads) != 3 || !reads[introspect.Ref{Schema: home, Name: "p"}] {
-			t.Errorf("a count of a view reads %v", reads)
+		db.Run(t, "CREATE VIEW sorted AS SELECT team FROM t ORDER BY (SELECT max(site) FROM s WHERE who = team)")
+		for view, want := range map[string][]introspect.Ref{
+			"counted": {{Schema: home, Name: "inner_view"}, {Schema: home, Name: "p"}},
+			"sorted":  {{Schema: home, Name: "t"}, {Schema: home, Name: "s"}},
+		} {
+			if reads := tracer.Reads(ctx, introspect.Ref{Schema: home, Name: view}); !slices.Equal(reads, want) {
+				t.Errorf("%s reads %v", view, reads)
+			}
 		}
 		must.OK(t, tracer.Err)
 	})

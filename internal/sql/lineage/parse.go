@@ -16,6 +16,8 @@ type node struct {
 	columns  []string
 	// A view has a branch for each SELECT of a UNION. A table has one, for its generated columns.
 	branches []*branch
+	// named lists the relations in a view's definition.
+	named []*node
 	// visiting stops the search for an anchor in a query that names itself.
 	visiting bool
 }
@@ -170,6 +172,8 @@ func (s scope) branch(ts tokens) (b *branch, names []string) {
 		tail = tail[end:]
 	}
 	if conditions == nil && !tail.has("limit", "offset", "fetch") {
+		// The order decides no value, but the relations in it count as named.
+		s.expression(tail[tail.index("order"):])
 		tail = tail[:tail.index("order")]
 	}
 	rest := s.with(own).expression(append(conditions, tail...))
