@@ -52,7 +52,7 @@ func tokenize(d sqldb.Dialect, definition string) tokens {
 			continue
 		case (written == ")" || written == "]") && len(open) > 1:
 			t, open = token{group, "", open[len(open)-1]}, open[:len(open)-1]
-		case len(written) > 1 && strings.Contains("'\"`[", first):
+		case len(written) > 1 && strings.ContainsAny(first, "'\"`["):
 			if t.kind, t.text = quoted, written[1:len(written)-1]; first != "[" {
 				t.text = strings.ReplaceAll(t.text, first+first, first)
 			}
