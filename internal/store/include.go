@@ -103,7 +103,7 @@ func (s Store) RefuseCycle(ctx context.Context, link catalog.Include) error {
 	return err
 }
 
-// leads searches from both ends in turn, a level at a time. It stops as soon as either end runs out, which keeps building
+// leads searches from both ends, a level at a time and the narrower first. It stops when either end runs out, which keeps building
 // a hierarchy cheap in any order. A recursive query would not do: MariaDB cuts one off at 1,000 levels.
 func (s Store) leads(ctx context.Context, top, bottom int64) (bool, error) {
 	type search struct {
@@ -113,7 +113,7 @@ func (s Store) leads(ctx context.Context, top, bottom int64) (bool, error) {
 	}
 	side := &search{"parent_id", "child_id", []int64{top}, map[int64]bool{top: true}}
 	other := &search{"child_id", "parent_id", []int64{bottom}, map[int64]bool{bottom: true}}
-	for ; len(other.level) > 0; side, other = other, side {
+	for len(side.level) > 0 {
 		c := new(conditions).amongInts(s.Dialect, side.from, side.level)
 		next, err := Column[int64](ctx, s, "SELECT DISTINCT "+side.to+" FROM rowperm_includes"+c.sql(), c.args...)
 		if err != nil {
@@ -124,6 +124,9 @@ func (s Store) leads(ctx context.Context, top, bottom int64) (bool, error) {
 			if side.seen[id] = true; other.seen[id] {
 				return true, nil
 			}
+		}
+		if len(other.level) <= len(side.level) {
+			side, other = other, side
 		}
 	}
 	return false, nil
