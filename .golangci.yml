@@ -90,13 +90,14 @@ linters:
             &root github.com/rowperm/rowperm$,
             &util github.com/rowperm/rowperm/internal/util,
             &fault github.com/rowperm/rowperm/internal/model/fault,
+            &pgx github.com/jackc/pgx/v5,
             golang.org/x/text,
           ]
 
         sqldb:
           files: ["${base-path}/sqldb/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, *root, *util, &pgx github.com/jackc/pgx/v5]
+          allow: [$gostd, *root, *util, *pgx]
 
         model:
           files: ["${base-path}/internal/model/**", "!$test"]

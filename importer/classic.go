@@ -189,7 +189,7 @@ func (c *classicImport) importTable(ctx context.Context, table schema.Table) err
 	if err != nil {
 		return err
 	}
-	before, err := c.Store.Table(ctx, c.home, relation.Display(c.home))
+	before, err := c.Table(ctx, c.home, relation.Display(c.home))
 	if err != nil {
 		return err
 	}
@@ -197,7 +197,7 @@ func (c *classicImport) importTable(ctx context.Context, table schema.Table) err
 	if err != nil {
 		return err
 	}
-	after, err := c.Store.Table(ctx, c.home, report.Table)
+	after, err := c.Table(ctx, c.home, report.Table)
 	if err != nil {
 		return err
 	}
