@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/rowperm/rowperm"
@@ -28,11 +29,8 @@ func (v *visit) fail(err error) {
 
 // describe turns an error into a status and a sentence. A driver's text may quote hidden rows, so it goes only to the log.
 func (v *visit) describe(err error) (status int, message string) {
-	refusal, ours := errors.AsType[*rowperm.Error](err)
-	if status = http.StatusInternalServerError; ours && !errors.Is(err, rowperm.ErrDatabase) {
-		status = statusOf(refusal)
-	}
-	if status == http.StatusInternalServerError {
+	refusal, _ := errors.AsType[*rowperm.Error](err)
+	if status = statusOf(err); status == http.StatusInternalServerError {
 		// A visitor who has left is no failure.
 		if !errors.Is(v.ctx.Err(), context.Canceled) {
 			v.logger.ErrorContext(v.ctx, "admin page failed", "page", v.name, "error", err)
@@ -45,24 +43,29 @@ func (v *visit) describe(err error) (status int, message string) {
 }
 
 // statusOf is [httpguard.Status], except that every name here is the visitor's own, in the address or in a form.
-func statusOf(err *rowperm.Error) int {
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+func statusOf(err error) int {
+	refusal, ours := errors.AsType[*rowperm.Error](err)
+	switch _, tooLarge := errors.AsType[*http.MaxBytesError](err); {
+	case !ours || errors.Is(err, rowperm.ErrDatabase):
+		return http.StatusInternalServerError
+	case tooLarge:
 		return http.StatusRequestEntityTooLarge
-	}
-	switch err.Kind { //nolint:errorlint // A kind is a sentinel itself.
-	case rowperm.ErrUnknownTable, rowperm.ErrUnknownAction, rowperm.ErrUnknownUser,
-		rowperm.ErrUnknownGroup, rowperm.ErrUnknownStatus, rowperm.ErrUnknownItem, rowperm.ErrUnknownOrg:
-		return http.StatusNotFound
-	case rowperm.ErrRule:
+	case errors.Is(refusal.Kind, rowperm.ErrRule):
 		return http.StatusBadRequest
+	case slices.Contains(unknownNames, refusal.Kind):
+		return http.StatusNotFound
 	}
-	return httpguard.Status(err.Kind)
+	return httpguard.Status(refusal.Kind)
+}
+
+var unknownNames = []error{
+	rowperm.ErrUnknownTable, rowperm.ErrUnknownAction, rowperm.ErrUnknownUser, rowperm.ErrUnknownGroup,
+	rowperm.ErrUnknownStatus, rowperm.ErrUnknownItem, rowperm.ErrUnknownOrg,
 }
 
 // mistake turns an error that the visitor can put right into a sentence, so that the rest of the page still shows.
 func (v *visit) mistake(err error) (string, error) {
-	refusal, ours := errors.AsType[*rowperm.Error](err)
-	if !ours || statusOf(refusal) >= http.StatusInternalServerError {
+	if statusOf(err) >= http.StatusInternalServerError {
 		return "", err
 	}
 	_, message := v.describe(err)
