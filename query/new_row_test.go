@@ -158,6 +158,26 @@ func existingRows(w writer) {
 	}
 }
 
+// On SQLite only an INTEGER PRIMARY KEY is NOT NULL by itself, and ORMs do not add that to a text key.
+func TestUpsertNamesARowByAKeyThatMayBeNull(t *testing.T) {
+	db, ctx := testdb.SQLite(t), t.Context()
+	engine := openWith(t, db, `CREATE TABLE tags (id text PRIMARY KEY, `+accessColumns+`);
+		INSERT INTO tags (id, c_owner, c_unixperms) VALUES ('open', 3, 452), ('hidden', 3, 448), (NULL, 3, 452);
+		CREATE VIEW labels AS SELECT * FROM tags WHERE id IS NOT NULL`,
+		schema.Table{Name: "tags"}, schema.Table{Name: "labels", Columns: schema.Columns{Key: "id"}})
+	db.Run(t, "CREATE TRIGGER add_label INSTEAD OF INSERT ON labels BEGIN INSERT INTO tags (id) VALUES (NEW.id || '2'); END")
+	db.Run(t, "DELETE FROM rowperm_table_grants")
+	user := must.Value(engine.User(ctx, ann))
+
+	const upsert = "INSERT INTO tags (id) VALUES (?) ON CONFLICT DO NOTHING"
+	wantAffected(t, query.Raw(user, upsert, "open"), 0)
+	for _, key := range []any{"hidden", "new", nil} {
+		must.Fail(t, must.Err(query.Raw(user, upsert, key).Exec(ctx)), rowperm.ErrForbidden, "create")
+	}
+	must.Fail(t, must.Err(query.Raw(user, "INSERT OR IGNORE INTO labels (id) VALUES ('open')").Exec(ctx)), rowperm.ErrForbidden, "create")
+	wantStored(t, db, "SELECT count(*) FROM tags", "3")
+}
+
 func existingPublicRows(w writer) {
 	const upsert = "INSERT INTO t_lookup (n, c_uid) VALUES (?, ?), (9, 2) ON CONFLICT DO NOTHING RETURNING c_uid"
 	before := plainRows(w.T, w.tx, "SELECT * FROM t_lookup")
@@ -190,11 +210,9 @@ func manyParametersAndConditions(w writer) {
 			w.Fatalf("got %d arguments for %d, and %v", len(bound), most, err)
 		}
 	}
-	if !w.runs("s") {
-		w.works(upsert)
-		w.works(remove)
-		w.stored("SELECT c_uid, c_owner, title FROM docs", "11|2|NULL", "1|2|met", "3|3|c", "4|3|d", "5|3|met")
-	}
+	w.works(upsert)
+	w.works(remove)
+	w.stored("SELECT c_uid, c_owner, title FROM docs", "11|2|NULL", "1|2|met", "3|3|c", "4|3|d", "5|3|met")
 }
 
 func manyParameters(w writer) {

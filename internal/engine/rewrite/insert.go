@@ -72,8 +72,9 @@ func (p *plan) addInsert(source *sqlscan.Source, table *catalog.Table) error {
 // identityOf returns the positions of the columns that ON CONFLICT names, or else of the key.
 func (p *plan) identityOf(in *insert) []int {
 	write, table := in.source.Write, in.table
+	keyed := table.StrictKey || p.dialect.Keyed != ""
 	// Another write in the same statement could delete the row after it was found.
-	if !write.Yields || !table.StrictKey || in.rows.Selected || len(p.stmt.Writes) > 1 || updatesOnConflict(write) && !in.checked {
+	if !write.Yields || !keyed || in.rows.Selected || len(p.stmt.Writes) > 1 || updatesOnConflict(write) && !in.checked {
 		return nil
 	}
 	position := func(column string) int { return p.positionOf(in.rows, column) }

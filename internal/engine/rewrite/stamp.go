@@ -239,10 +239,13 @@ func (st stamper) existing(position int, given []sqlscan.Value, why failure) fun
 	for _, index := range st.stamp.existing {
 		tests = append(tests, func() { st.Scope(index, st.decisions[index], privateAlias).Check() })
 	}
+	parts := st.about(st.in.source, st.in.table, "")
+	parts["row"] = st.words(privateAlias)
 	if st.dialect.Constrained != "" {
-		parts := st.about(st.in.source, st.in.table, "")
-		parts["row"] = st.words(privateAlias)
 		tests = append(tests, st.pattern(st.dialect.Constrained, parts))
+	}
+	if !st.in.table.StrictKey {
+		tests = append(tests, st.pattern(st.dialect.Keyed, parts))
 	}
 	found := st.words("rowperm_value")
 	// The LIMIT makes MySQL read the subquery first, and so lets it name the table that is changed.

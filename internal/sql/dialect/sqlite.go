@@ -63,6 +63,7 @@ var sqliteWrites = Writes{
 	Same:        "{old} IS ({new}) COLLATE BINARY",
 	StaysNull:   "FALSE",
 	NotNull:     "(SELECT `notnull` FROM pragma_table_info({table}, COALESCE(NULLIF({schema}, ''), 'main')) WHERE name = {column})",
+	Keyed:       "EXISTS (SELECT 1 FROM pragma_index_list({table}, COALESCE(NULLIF({schema}, ''), 'main')) WHERE `unique`)",
 	KeyAliases:  []string{"rowid", "_rowid_", "oid"},
 	MaxParams:   32766,
 	MaxNumbered: 500,

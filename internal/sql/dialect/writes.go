@@ -36,6 +36,8 @@ type Writes struct {
 	Truncates bool
 	// Constrained passes if the table's unique keys cover the row {row}. It is empty if they cover every row.
 	Constrained string
+	// Keyed passes on a table, whose key Protect found unique, and fails on a view. It is set if a primary key may hold NULL.
+	Keyed string
 	// ForUpsert ends a SELECT whose row an upsert is about to meet.
 	ForUpsert string
 	// AssignsInOrder is set if each assignment of a SET list sees the effect of those before it.
