@@ -22,6 +22,7 @@ type reason string
 
 const (
 	closedColumn reason = "closed"
+	savedColumn  reason = "saved"
 	guardedField reason = "field"
 	readOnlyRow  reason = "read-only"
 	lostRow      reason = "lost"
@@ -35,15 +36,18 @@ const (
 	publicTable  reason = "public"
 )
 
-const unmet = "the upsert names a row that is missing, or that the user may not read or change, and "
+const (
+	closed = "this column of {table} decides access, so a plain write cannot change it; %s"
+	unmet  = "the upsert names a row that is missing, or that the user may not read or change, and "
+)
 
 // verdicts holds the error for each reason. The label's detail goes in place of %s.
 var verdicts = map[reason]struct {
 	kind error
 	text string
 }{
-	closedColumn: {rowperm.ErrRefused, "this column of {table} decides access, so a plain write cannot change it; %s. " +
-		"To save a whole row, load it first, so that it has the stored value"},
+	closedColumn: {rowperm.ErrRefused, closed},
+	savedColumn:  {rowperm.ErrRefused, closed + ". To save a whole row, load it first, so that it has the stored value"},
 	guardedField: {rowperm.ErrForbidden, "changing this column needs the action %s on the row"},
 	readOnlyRow:  {rowperm.ErrForbidden, "the statement matches a row that the user may read but not %s"},
 	lostRow: {rowperm.ErrForbidden, "the upsert met a row that the user may not change, " +
@@ -71,7 +75,7 @@ func columnFailure(r reason, table *catalog.Table, column, detail string) failur
 
 func (f failure) err() error {
 	verdict, name, table := verdicts[f.reason], f.name, "the table"
-	if dot := strings.LastIndexByte(name, '.'); f.reason == closedColumn && dot >= 0 {
+	if dot := strings.LastIndexByte(name, '.'); strings.HasPrefix(verdict.text, closed) && dot >= 0 {
 		table, name = name[:dot], name[dot+1:]
 	}
 	detail := strings.NewReplacer("%s", f.detail, "{table}", table).Replace(verdict.text)

@@ -92,7 +92,8 @@ func unknownTable(source *sqlscan.Source) error {
 	}
 	detail := "it is neither protected nor declared public; protect it, or declare it public if everybody may read it"
 	if strings.HasPrefix(source.Table, sqlscan.ReservedPrefix) {
-		detail = "it is one of rowperm's own tables; if the text is from ToSql or query.Condition, send the plain statement, which is guarded here"
+		detail = "it is rowperm's own, and neither protected nor declared public; " +
+			"if the text is from ToSql or query.Condition, send the plain statement, which is guarded here"
 	}
 	return &rowperm.Error{Kind: rowperm.ErrRefused, Name: name, Cause: rowperm.ErrUnknownTable, Detail: detail + ". Trusted code can use query.Unguarded"}
 }

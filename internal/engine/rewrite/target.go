@@ -62,12 +62,15 @@ func (p *plan) newAssignment(written sqlscan.Assignment, table *catalog.Table) (
 	}
 	if column := p.accessColumn(table, a.Column.Name); column != "" {
 		a.closed, a.failure = true, columnFailure(closedColumn, table, column, wayToChange(table, column))
-		const closed = "this column of %s decides access, so a plain write cannot change it; %s%s"
 		switch {
 		case a.Value.Kind == sqlscan.Absent:
-			return a, refused(column, closed, table.Name, a.failure.detail, "")
+			return a, a.failure.err()
 		case !p.options.Checked:
-			return a, refused(column, closed, table.Name, a.failure.detail, ". To write back the value that it has, use Statement.Checked")
+			a.failure.detail += ". To write back the value that it has, use Statement.Checked"
+			return a, a.failure.err()
+		case len(write.Assignments) > 2:
+			// This is likely to be an ORM's save, of a struct whose field was never filled.
+			a.failure.reason = savedColumn
 		}
 	} else if column := p.columnAmong(table, slices.Sorted(maps.Keys(table.Fields)), a.Column.Name); column != "" {
 		action := table.Fields[column].Write
