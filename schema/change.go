@@ -62,7 +62,7 @@ func change(ctx context.Context, db sqldb.DB, opts []Option, planner planner) (R
 func (j *job) plan(ctx context.Context, s store.Store) (p *plan, err error) {
 	p = &plan{Store: s, ddl: ddl.For(s.Dialect, j.home), force: j.force}
 	if p.registered, err = readRegistered(ctx, s, j.home); err == nil {
-		err = j.planner(ctx, p)
+		err = j.planner(introspect.RememberTriggers(ctx), p)
 	}
 	if j.structureOnly {
 		p.steps = p.only(step.structural)

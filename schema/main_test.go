@@ -14,9 +14,10 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// eachMigrated runs a test on a migrated database of every engine.
+// eachMigrated runs a test on a migrated database of every engine, beside other such tests.
 func eachMigrated(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
 	t.Helper()
+	t.Parallel()
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) { test(t, migrated(t, db)) })
 }
 

@@ -11,10 +11,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/doctor"
 	"github.com/rowperm/rowperm/internal/dev/must"
 	"github.com/rowperm/rowperm/internal/dev/testdb"
 	"github.com/rowperm/rowperm/perms"
+	"github.com/rowperm/rowperm/schema"
 	"github.com/rowperm/rowperm/sqldb"
 )
 
@@ -43,7 +45,9 @@ func TestRepairAfterAMigrationKeepsEveryAnswer(t *testing.T) {
 				w := &migratedWorld{shell: shell{t, db.URL}, db: db, random: rand.New(rand.NewPCG(13, uint64(n))), table: fmt.Sprint("t", n), users: users}
 				w.build()
 				before := w.answers()
-				w.policy = w.ok("export")
+				if route == "apply" {
+					w.policy = w.ok("export")
+				}
 				kind.run(w)
 				w.repair(route)
 				for i, after := range w.answers() {
@@ -170,15 +174,21 @@ func (w *migratedWorld) access() []string {
 	return columns
 }
 
+// build and finish use the test's own connections, since each command opens a new one.
 func (w *migratedWorld) build() {
 	w.db.Run(w, "CREATE TABLE "+w.table+" (id INTEGER PRIMARY KEY, editor BIGINT, desk INTEGER, team VARCHAR(20), author BIGINT)")
-	flags := " --owner-column author --action publish:inactive:active" + w.anyOf("", " --guests")
-	if w.tenant = w.random.IntN(3) > 0; w.tenant {
-		flags += " --org-column team"
+	table := schema.Table{
+		Name: w.table, Columns: schema.Columns{Owner: "author"}, Guests: w.random.IntN(2) == 1,
+		Actions: append(schema.DefaultActions(), schema.Action{Name: "publish", Statuses: rowperm.StatusInactive, To: new(rowperm.StatusActive)}),
 	}
-	w.ok("protect " + w.table + flags)
-	w.ok("grant role:clerk read,publish " + w.table + " --all")
-	w.ok("grant user:" + w.anyOf("ann", "bo") + " " + w.anyOf("write", "delete") + " " + w.table + " --all --deny")
+	if w.tenant = w.random.IntN(3) > 0; w.tenant {
+		table.Columns.Org = "team"
+	}
+	must.OK(w, must.Err(schema.Protect(w.Context(), w.db.DB, table)))
+	clerk := "role:" + w.db.Strings(w, "SELECT id FROM rowperm_items WHERE name = 'clerk'")[0]
+	w.db.Run(w, fmt.Sprintf("INSERT INTO rowperm_table_grants (table_name, subject, action, effect) VALUES "+
+		"('%[1]s', '%[2]s', 'read', 'allow'), ('%[1]s', '%[2]s', 'publish', 'allow'), ('%[1]s', '%[3]s', '%[4]s', 'deny')",
+		w.table, clerk, w.anyOf("user:2", "user:3"), w.anyOf("write", "delete")))
 	var script strings.Builder
 	for _, key := range rowKeys {
 		org := w.anyOf("acme", "globex")
@@ -304,12 +314,16 @@ func (w *migratedWorld) repairByDoctor() {
 
 // finish checks that the repair is complete and the triggers work, and makes room for the next table.
 func (w *migratedWorld) finish() {
-	w.ok("protect "+w.table, "nothing to do")
-	w.ok("users "+w.users, "nothing to do")
+	table, tableErr := schema.Protect(w.Context(), w.db.DB, schema.Table{Name: w.table})
+	users, usersErr := schema.RegisterUsers(w.Context(), w.db.DB, schema.Users{Table: w.users})
+	must.OK(w, tableErr, usersErr)
+	if left := append(table.Changes, users.Changes...); len(left) > 0 {
+		w.Errorf("the repair did not %v", left)
+	}
 	w.db.Run(w, "DELETE FROM "+w.table)
 	if left := w.db.Strings(w, "SELECT table_name FROM rowperm_row_grants"); len(left) > 0 {
 		w.Errorf("grants on %v outlived their rows", left)
 	}
-	w.ok("unprotect " + w.table)
+	must.OK(w, must.Err(schema.Unprotect(w.Context(), w.db.DB, w.table)))
 	w.db.Script(w, "DROP TABLE "+w.table+"; DROP TABLE IF EXISTS "+strings.TrimSuffix(w.table, "x"))
 }

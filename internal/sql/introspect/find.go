@@ -158,6 +158,9 @@ type knownTriggers struct{}
 // RememberTriggers returns a context in which [Triggers] reads each schema once. It is for one
 // goroutine that changes nothing, and would otherwise read all triggers again for each table.
 func RememberTriggers(ctx context.Context) context.Context {
+	if ctx.Value(knownTriggers{}) != nil {
+		return ctx
+	}
 	return context.WithValue(ctx, knownTriggers{}, map[string][]Trigger{})
 }
 
