@@ -5,6 +5,7 @@ import (
 
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/lineage"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 // checkExposures finds the relations that show a protected table's rows under another name.
@@ -54,11 +55,11 @@ func (c *checker) checkVisibility(ctx context.Context) error {
 	// Registering any one view again records the inputs of all.
 	advice := "deal with the other findings, and then protect each view again"
 	if c.users != nil && c.isView(st.UsersRef()) {
-		advice = command("users", st.UsersRef().Display(c.home))
+		advice = suggest.Command("users", st.UsersRef().Display(c.home))
 	}
 	for _, table := range c.tables {
 		if c.isView(c.ref(table)) {
-			advice = command("protect", table.Name)
+			advice = suggest.Command("protect", table.Name)
 		}
 	}
 	c.report(Warning, "unrecorded-inputs", "", keeps(advice), "the record of the columns that views compute access from is out of date, "+

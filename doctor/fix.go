@@ -1,9 +1,5 @@
 package doctor
 
-import (
-	"github.com/rowperm/rowperm/internal/util/suggest"
-)
-
 // fix is a finding's advice. Each says whether following it alters anybody's access, so that none can do so unannounced.
 type fix struct {
 	text          string
@@ -12,8 +8,3 @@ type fix struct {
 
 func keeps(text string) fix   { return fix{text, false} }
 func changes(text string) fix { return fix{text, true} }
-
-// command spells a command, with its flags, for names that may hold anything.
-func command(words string, names ...string) string {
-	return suggest.Command(words, names...)
-}

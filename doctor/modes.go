@@ -10,6 +10,7 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
 	"github.com/rowperm/rowperm/internal/store"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
 const (
@@ -61,7 +62,7 @@ func (c *checker) checkModes(ctx context.Context) error {
 				"every signed-in user may change or delete %s of %s", plural(open, "row"), table.Name)
 		}
 		if mode := table.Defaults.Mode; int64(mode)&otherChanges != 0 {
-			c.report(Warning, "world-writable", table.Name, changes(command("protect --default-mode "+(mode&^rowperm.Mode(otherChanges)).Octal(), table.Name)),
+			c.report(Warning, "world-writable", table.Name, changes(suggest.Command("protect --default-mode "+(mode&^rowperm.Mode(otherChanges)).Octal(), table.Name)),
 				"every signed-in user may change or delete new rows of %s, whose default mode is %s", table.Name, mode)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
 	"github.com/rowperm/rowperm/internal/sql/introspect"
+	"github.com/rowperm/rowperm/internal/util/suggest"
 	"github.com/rowperm/rowperm/schema"
 )
 
@@ -38,7 +39,7 @@ func (c *checker) checkUsersTable(ctx context.Context) error {
 		return err
 	}
 	report, err := schema.RegisterUsers(ctx, c.DB, schema.Users{Table: name}, schema.DryRun())
-	if usable, err := c.reportPlan(name, command("users", name), report, err); !usable {
+	if usable, err := c.reportPlan(name, suggest.Command("users", name), report, err); !usable {
 		return err
 	}
 	c.users = users
@@ -63,7 +64,7 @@ func (c *checker) checkWithoutUsers(ctx context.Context) (err error) {
 
 func (c *checker) reportRename(name, now string) {
 	c.renamed = append(c.renamed, now)
-	c.report(Error, "renamed-table", name, keeps(command("rename", name, now)),
+	c.report(Error, "renamed-table", name, keeps(suggest.Command("rename", name, now)),
 		"the table that is registered as %s seems to be %s now, and its settings and grants have not followed it", name, now)
 }
 
@@ -80,7 +81,7 @@ func (c *checker) checkTables(ctx context.Context) error {
 			c.reportRename(table.Name, now)
 		case relation == nil:
 			c.report(Error, "missing-table", table.Name,
-				keeps("if it was renamed, run `"+command("rename", table.Name, "NEW_NAME")+"`; only if it is gone for good, `"+command("unprotect", table.Name)+"`"),
+				keeps("if it was renamed, run `"+suggest.Command("rename", table.Name, "NEW_NAME")+"`; only if it is gone for good, `"+suggest.Command("unprotect", table.Name)+"`"),
 				"%s is registered but does not exist; a new table of that name would inherit its access", table.Name)
 		case !table.Public:
 			err = c.checkTable(ctx, table, relation)
@@ -111,7 +112,7 @@ func (c *checker) checkTable(ctx context.Context, table *catalog.Table, relation
 		// Protect refuses until the public table, which has its own finding, is dealt with.
 		return nil
 	}
-	protect := command("protect", table.Name)
+	protect := suggest.Command("protect", table.Name)
 	report, err := schema.Protect(ctx, c.DB, schema.Table{Name: table.Name}, schema.DryRun())
 	outdated := slices.ContainsFunc(report.Changes, func(change schema.Change) bool {
 		return change.Table == table.Name && (change.Kind == schema.ChangeRegistration || change.Kind == schema.ChangeColumn)
@@ -137,7 +138,7 @@ func (c *checker) checkDefaultOwner(ctx context.Context, table *catalog.Table, r
 	if who == "" || relation.Type.IsView() {
 		return err
 	}
-	advice := keeps(command("protect --no-default-owner", table.Name))
+	advice := keeps(suggest.Command("protect --no-default-owner", table.Name))
 	if ddl.For(c.Dialect, c.home).DropDefault == nil {
 		advice = keeps("create the table again without a default for " + table.Owner.Name + ", and then run `" + advice.text + "`")
 	}
@@ -202,7 +203,7 @@ func (c *checker) checkUnprotected(ctx context.Context) error {
 		if strings.HasPrefix(name, introspect.ObjectPrefix) || slices.ContainsFunc(c.registered, registered) || slices.Contains(c.renamed, name) {
 			continue
 		}
-		c.report(Info, "unprotected-table", name, keeps(command("protect --dry-run", name)),
+		c.report(Info, "unprotected-table", name, keeps(suggest.Command("protect --dry-run", name)),
 			"%s is neither protected nor public, so guarded statements refuse it; the fix shows what protecting it would do", name)
 	}
 	return err
