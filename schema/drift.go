@@ -215,7 +215,7 @@ func (pr *protection) checkRules(ctx context.Context) error {
 			if err == nil && slices.Contains(lost, column) {
 				err = pr.refuse(fault.Refusal{
 					Problem: "the rule " + rule.Name + " applies to it and reads " + column + ", which seems to have been renamed or dropped",
-					Fix:     "define the rule again with the column's new name, or take the grants on " + pr.table + " from the roles that it governs",
+					Fix:     "define the rule again with the column's new name, or restore the column",
 				}, "leave the rule as it is")
 			}
 		}

@@ -162,6 +162,15 @@ func TestChangedUsersTable(t *testing.T) {
 			t.Errorf("registered as %+v", must.Value(schema.Read(ctx, db.DB)).Users)
 		}
 		wantEndowed(t, db, "2")
+
+		// New IDs would leave the user's denies and bans behind.
+		db.Script(t, `CREATE TABLE copied (uid VARCHAR(20) PRIMARY KEY, email VARCHAR(20), masks BIGINT, unit INTEGER);
+			INSERT INTO copied VALUES ('u2', 'ann', 4, 1); DROP TABLE accounts; ALTER TABLE copied RENAME TO accounts`)
+		must.Fail(t, register(users), rowperm.ErrConflict, "IDs that uid does not have", "users --force")
+		db.Run(t, "UPDATE accounts SET uid = '2'")
+		must.OK(t, register(users))
+		db.Run(t, "UPDATE accounts SET uid = 'u2'")
+		wantEndowed(t, db, "u2")
 		db.Run(t, "DELETE FROM accounts")
 		wantRows(t, db, holdings)
 	})

@@ -136,15 +136,19 @@ func (p *plan) planUsers(ctx context.Context, asked Users, sameTable bool) (err 
 		return err
 	}
 	// After a change of table or key, whoever is not found may only be in the wrong place, so nothing is purged.
-	orphans := store.OrphansOfUsers(p.Dialect, users)
-	if !sameUsers {
-		orphans = nil
-	} else if err := p.warnOfReuse(ctx, p.ddl.UserCleanup(relation, old), "the old user's grants, roles and bans", "`rowperm id USER`"); err != nil {
-		return err
-	}
-	if old != nil && !sameUsers {
+	var orphans []store.Orphans
+	switch {
+	case sameUsers:
+		orphans = store.OrphansOfUsers(p.Dialect, users)
+		err = p.warnOfReuse(ctx, p.ddl.UserCleanup(relation, old), "the old user's grants, roles and bans", "`rowperm id USER`")
+	case sameTable && (old.Key.Name == users.Key.Name || !relation.Has(old.Key.Name)):
+		err = p.checkSameIDs(ctx, users)
+	case old != nil:
 		p.warn("check that an ID means the same user in both", "grants, roles and bans now belong to the IDs in %s.%s, and no longer %s.%s",
 			users.Relation, users.Key.Name, old.Relation, old.Key.Name)
+	}
+	if err != nil {
+		return err
 	}
 	if err := p.planCleanup(ctx, p.ddl.UserCleanup(relation, users), orphans...); err != nil {
 		return err
@@ -157,6 +161,23 @@ func (p *plan) planUsers(ctx context.Context, asked Users, sameTable bool) (err 
 		p.dropTriggers(left)
 	}
 	p.saveUsers(users)
+	return nil
+}
+
+// checkSameIDs refuses a key that was renamed, retyped or replaced, unless it still has every ID that holds something.
+func (p *plan) checkSameIDs(ctx context.Context, users *catalog.Users) error {
+	for _, orphans := range store.OrphansOfUsers(p.Dialect, users) {
+		count, err := p.CountOrphans(ctx, orphans)
+		if err != nil {
+			return err
+		}
+		if count > 0 {
+			return p.refuse(fault.Refusal{
+				Problem: "its key has changed, and some grants, denies, roles or bans belong to IDs that " + users.Key.Name + " does not have",
+				Fix:     "restore the old IDs, and then change them with UPDATE, which all of those follow",
+			}, "go on without them")
+		}
+	}
 	return nil
 }
 
