@@ -19,7 +19,7 @@ import (
 
 const (
 	dealColumns = `(c_org text NOT NULL, c_uid bigint NOT NULL, c_owner bigint NOT NULL DEFAULT 1, c_group bigint NOT NULL DEFAULT 1,
-		c_unixperms integer NOT NULL DEFAULT 448, c_status bigint NOT NULL DEFAULT 0, title text`
+		c_unixperms integer NOT NULL DEFAULT 448, c_status bigint NOT NULL DEFAULT 0, title text, assignee bigint`
 	// In each organisation user 2 owns the deals 1000 and 2000, and user 1 the rest.
 	dealRows = `INSERT INTO deals (c_org, c_uid, c_owner) SELECT '%s', n, CASE n %% 1000 WHEN 0 THEN 2 ELSE 1 END FROM generate_series(1, 2000) n;
 		ANALYZE deals`
@@ -84,6 +84,8 @@ func TestShards(t *testing.T) {
 	if !slices.ContainsFunc(findings, func(f doctor.Finding) bool { return strings.Contains(f.Check, "orphan") }) {
 		t.Errorf("the grant that outlived its row is not among %v", findings)
 	}
+
+	d.wantRulesOnShard(t)
 
 	inBolt := must.Value(d.engine.User(ctx, 2, perms.InOrg("bolt")))
 	must.OK(t, stopBolt())
@@ -162,6 +164,24 @@ func (d deals) wantFilterOnShard(t *testing.T, statement string) {
 	if !pushed || sent > 10 {
 		t.Errorf("%s: the shard handed over %d rows:\n%s", statement, sent, strings.Join(plan, "\n"))
 	}
+}
+
+// wantRulesOnShard gives user 3 two roles, whose rules compare a column with the user and with a list.
+func (d deals) wantRulesOnShard(t *testing.T) {
+	t.Helper()
+	ctx := t.Context()
+	must.OK(t, rbac.Create(ctx, d.root, rbac.Item{Name: "title_open", Kind: rbac.KindPermission, ValuePrefix: "title_"}))
+	must.OK(t, rbac.Assign(ctx, d.root, perms.ToUser(3), "title_open"))
+	for _, rule := range []rbac.Rule{rbac.ColumnIsUser("assigned", "assignee"), rbac.ColumnInValues("titled", "title", "title_")} {
+		must.OK(t, rbac.DefineRule(ctx, d.root, rule))
+		must.OK(t, rbac.Create(ctx, d.root, rbac.Item{Name: rule.Name, Kind: rbac.KindRole, Rule: rule.Name}))
+		must.OK(t, rbac.Allow(ctx, d.root, rule.Name, "deals", rbac.MayView))
+		must.OK(t, rbac.Assign(ctx, d.root, perms.ToUser(3), rule.Name))
+	}
+	d.Script(t, "UPDATE deals SET assignee = 3 WHERE c_uid = 11; UPDATE deals SET title = 'open' WHERE c_uid = 12")
+	d.user = must.Value(d.engine.User(ctx, 3, perms.InOrg("acme")))
+	wantListed(t, d.user, "deals", 11, 12, 5000)
+	d.wantFilterOnShard(t, dealPage)
 }
 
 // wantOrdinaryUse leaves user 2 with the deals 1000, 2000 and 5000, and no object grants.

@@ -70,7 +70,7 @@ func (s Scope) Expr(e cond.Expr) {
 			switch {
 			case asText:
 				s.value(e.Value, nil)
-			case s.opaque && e.Value.Kind == "" && !s.decision.Table.Remote:
+			case s.opaque && e.Value.Kind == "":
 				// This hides the value from the planner, and still gives it the column's type.
 				w.Text("COALESCE((SELECT ", ownAlias, ".", w.dialect.Quote(e.Column), " FROM ", s.decision.Table.SQL, " AS ", ownAlias, " WHERE 1 = 0), ")
 				s.value(e.Value, e.Column)

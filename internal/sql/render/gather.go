@@ -147,9 +147,38 @@ func (s sources) indexedTests() (tests []func()) {
 		})
 	}
 	for _, rule := range s.rules {
-		tests = append(tests, func() { s.Expr(rule) })
+		tests = append(tests, func() { s.candidatesOf(rule) })
 	}
 	return tests
+}
+
+// candidatesOf passes at least the rows that a rule does. For a shard
+// it leaves out the comparisons byte by byte, which postgres_fdw cannot send.
+func (s Scope) candidatesOf(rule cond.Expr) {
+	if !s.decision.Table.Remote {
+		s.Expr(rule)
+		return
+	}
+	join := func(operator string, parts []cond.Expr) {
+		tests := make([]func(), len(parts))
+		for i, part := range parts {
+			tests[i] = func() { s.candidatesOf(part) }
+		}
+		s.w.around("(%s)", func() { s.w.separated(operator, tests...) })
+	}
+	switch rule := rule.(type) {
+	case cond.And:
+		join(" AND ", rule)
+	case cond.Or:
+		join(" OR ", rule)
+	case cond.Equals:
+		s.w.Text(s.Column(rule.Column), " = ")
+		s.value(rule.Value, rule.Column)
+	case cond.Among:
+		s.inList(dialect.Fill(s.w.dialect.ExactOf, s.Column(rule.Column)), rule.Values)
+	default:
+		s.Expr(rule)
+	}
 }
 
 // seemsRare adds a range that always passes. Its ends are subqueries, so PostgreSQL takes
