@@ -43,7 +43,7 @@ type Dialect struct {
 	InList map[catalog.Kind]string
 	// Every is an aggregate that passes if its condition does for all rows, and is NULL if there are none.
 	Every string
-	// Unindexed hides a text column from the planner, which would otherwise search an index once for each value of a list.
+	// Unindexed, if set, hides a text column from the planner, which would otherwise search an index once for each value of a list.
 	Unindexed string
 	// TypeErrors are the codes of the errors for a statement whose types clash. There are none where all types are converted instead.
 	TypeErrors []string

@@ -35,7 +35,6 @@ var postgres = Dialect{
 		catalog.Text: " = ANY(CAST(%s AS text[]))",
 	},
 	TypeErrors: []string{"42883", "42804", "42846", "42725", "22P02", "22007"},
-	Unindexed:  "(%s || '')",
 	Every:      "bool_and(%s)",
 	IndexedColumns: `SELECT COALESCE(CAST(json_agg(attname) AS text), '[]') FROM pg_catalog.pg_index
 		JOIN pg_catalog.pg_attribute ON attrelid = indrelid AND attnum = ANY(indkey) WHERE indrelid = ` + postgresRelation,

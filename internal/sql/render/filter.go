@@ -56,8 +56,6 @@ func (s sources) decide(screen bool) {
 		s.grantsMayMatter()
 		w.Text(" THEN ")
 	}
-	// The planner counts this probe for every row, so the least difference in its cost would keep a generic plan away.
-	s.opaqueSubjects = screen
 	s.verdict(s.allow, s.deny)
 	if screen {
 		w.Text(" END")

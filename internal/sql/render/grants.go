@@ -7,6 +7,7 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
+	"github.com/rowperm/rowperm/sqldb"
 )
 
 // In a subquery on the grants, their columns are written bare: they are the
@@ -38,20 +39,29 @@ func (s Scope) granted(e *cond.Granted) {
 // applies, otherwise true if an allow does, and otherwise NULL. One of the two may be nil.
 func (s Scope) verdict(allow, deny *cond.Granted) {
 	w := s.w
-	w.Text("(SELECT ", dialect.Fill(w.dialect.Every, "effect = 'allow'"), " FROM ", s.grantsTable(),
-		" WHERE ", s.grantKey(), " = ", s.keyAsGranted(), " AND ")
-	s.grantInForce(cmp.Or(deny, allow))
-	w.Text(" AND ")
 	// A row has few grants, so reading them all is quicker to plan and to run than a search for each subject.
-	subject := dialect.Fill(w.dialect.Unindexed, "subject")
-	switch {
-	case allow == nil || deny == nil:
-		s.grantApplies(cmp.Or(deny, allow), subject)
-	case differOnlyInEffect(allow, deny):
-		s.inList(subject, allow.Subjects)
-		s.grantCases(allow)
-	default:
-		w.anyOf(func() { s.grantApplies(allow, subject) }, func() { s.grantApplies(deny, subject) })
+	applies := func(subject string) {
+		switch {
+		case allow == nil || deny == nil:
+			s.grantApplies(cmp.Or(deny, allow), subject)
+		case differOnlyInEffect(allow, deny):
+			s.inList(subject, allow.Subjects)
+			s.grantCases(allow)
+		default:
+			w.anyOf(func() { s.grantApplies(allow, subject) }, func() { s.grantApplies(deny, subject) })
+		}
+	}
+	w.Text("(SELECT ", dialect.Fill(w.dialect.Every, "effect = 'allow'"))
+	// Without a FILTER, PostgreSQL takes the aggregate for a minimum, and plans the subquery a second way.
+	filters := w.dialect.Name == sqldb.Postgres
+	if filters {
+		w.around(" FILTER (WHERE %s)", func() { applies("subject") })
+	}
+	w.Text(" FROM ", s.grantsTable(), " WHERE ", s.grantKey(), " = ", s.keyAsGranted(), " AND ")
+	s.grantInForce(cmp.Or(deny, allow))
+	if !filters {
+		w.Text(" AND ")
+		applies(dialect.Fill(w.dialect.Unindexed, "subject"))
 	}
 	w.Text(")")
 }
