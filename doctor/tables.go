@@ -149,7 +149,7 @@ func (c *checker) checkDefaultOwner(ctx context.Context, table *catalog.Table, r
 
 // reportRefusal passes on why a table cannot be registered again. It leaves out the advice to force that.
 func (c *checker) reportRefusal(name, repair string, failure *rowperm.Error, err error) {
-	refusal := &fault.Refusal{Problem: failure.Detail, Fix: "put that right"}
+	refusal := &fault.RefusalError{Problem: failure.Detail, Fix: "put that right"}
 	if !errors.As(err, &refusal) && failure.Name != name && failure.Name != "" {
 		refusal.Problem = failure.Name + ": " + failure.Detail
 	}

@@ -98,7 +98,7 @@ func (d drift) checkMissing(ctx context.Context, c namedColumn, name, follow str
 		return err
 	}
 	origin, _ := d.origin(c.kept)
-	r := fault.Refusal{
+	r := fault.RefusalError{
 		Problem: fmt.Sprintf("its %s column %s is gone", c.purpose, c.kept),
 		Fix:     fmt.Sprintf("restore it, or if it was renamed, give the new name with %s or in the policy file", c.flag),
 	}
@@ -137,7 +137,7 @@ func (d drift) checkReplaced(ctx context.Context, c namedColumn, name, follow st
 	if difference == "" {
 		return err
 	}
-	r := fault.Refusal{
+	r := fault.RefusalError{
 		Problem: fmt.Sprintf("%s would become its %s column, and %s", name, c.purpose, difference),
 		Fix:     "keep " + c.kept + ", or copy its values first",
 	}
@@ -188,7 +188,7 @@ func (pr *protection) checkDrift(ctx context.Context) error {
 		return err
 	}
 	if pr.relation.Has(defaultOrgColumn) && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
-		err = pr.refuse(fault.Refusal{
+		err = pr.refuse(fault.RefusalError{
 			Problem: "its new column " + defaultOrgColumn + " would make it a tenant table",
 			Fix:     "if that is meant, run `" + suggest.Command("protect --tenant", pr.table) + "`; if not, rename the column",
 		}, "make it one")
@@ -213,7 +213,7 @@ func (pr *protection) checkRules(ctx context.Context) error {
 	for _, rule := range rules {
 		for _, column := range rule.Columns() {
 			if err == nil && slices.Contains(lost, column) {
-				err = pr.refuse(fault.Refusal{
+				err = pr.refuse(fault.RefusalError{
 					Problem: "the rule " + rule.Name + " applies to it and reads " + column + ", which seems to have been renamed or dropped",
 					Fix:     "define the rule again with the column's new name, or restore the column",
 				}, "leave the rule as it is")

@@ -47,7 +47,7 @@ func (pr *protection) carryGrants(ctx context.Context) error {
 	for _, pair := range [][2]string{{kept.Key.Name, table.Key.Name}, {kept.Org.Name, table.Org.Name}} {
 		difference, err := pr.drift.difference(ctx, pair[0], pair[1])
 		if difference != "" {
-			err = pr.refuse(fault.Refusal{Problem: problem + "; " + pair[1] + " " + difference, Fix: "name the column that has the old values, or revoke the grants first"},
+			err = pr.refuse(fault.RefusalError{Problem: problem + "; " + pair[1] + " " + difference, Fix: "name the column that has the old values, or revoke the grants first"},
 				"give them to the rows that have those values now")
 		}
 		if err != nil {
@@ -60,7 +60,7 @@ func (pr *protection) carryGrants(ctx context.Context) error {
 	stranded := store.OrphansOfRetyped(pr.Dialect, kept, table)
 	count, err := pr.CountOrphans(ctx, stranded)
 	if count > 0 {
-		err = pr.refuse(fault.Refusal{
+		err = pr.refuse(fault.RefusalError{
 			Problem: fmt.Sprintf("the type of its key or organisation has changed, and %d grants on its rows match no row now", count),
 			Fix:     "restore the old values, and then change them with UPDATE, which grants follow",
 		}, "delete those grants, denies included")

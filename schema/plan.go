@@ -112,7 +112,7 @@ func (p *plan) warn(fix, format string, args ...any) {
 }
 
 // refuse stops a call that would change who has access. Under [Force] it only warns. Forced says what happens then.
-func (p *plan) refuse(r fault.Refusal, forced string) error {
+func (p *plan) refuse(r fault.RefusalError, forced string) error {
 	if !p.force {
 		r.Err = fault.New(rowperm.ErrConflict, p.table, "%s: %s. Or use %s --force (schema.Force) to %s", r.Problem, r.Fix, p.command, forced)
 		return &r

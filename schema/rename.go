@@ -88,9 +88,9 @@ func (r *renaming) checkMoved(ctx context.Context, trace introspect.Trace) error
 	case err != nil || carrier == r.relation.Ref:
 		return err
 	case found && carrier != trace.Ref:
-		return r.refuse(fault.Refusal{Problem: r.oldName + " was renamed to " + carrier.Display(r.home), Fix: "name that table, or drop it if this one is its copy"}, "move the grants here")
+		return r.refuse(fault.RefusalError{Problem: r.oldName + " was renamed to " + carrier.Display(r.home), Fix: "name that table, or drop it if this one is its copy"}, "move the grants here")
 	case original != nil && trace.Ref != r.relation.Ref:
-		return r.refuse(fault.Refusal{Problem: r.oldName + " still exists, and this is another table", Fix: "drop " + r.oldName + " first if this one is its copy"}, "move the grants here")
+		return r.refuse(fault.RefusalError{Problem: r.oldName + " still exists, and this is another table", Fix: "drop " + r.oldName + " first if this one is its copy"}, "move the grants here")
 	}
 	return nil
 }
@@ -198,7 +198,7 @@ func (p *plan) checkNotRenamed(ctx context.Context) error {
 	}
 	// On MySQL a table has its columns and triggers before it is registered, and would then pass for a copy.
 	started, _ := introspect.TraceOf(p.home, p.blankTable()).Carrier(triggers)
-	var refusal fault.Refusal
+	var refusal fault.RefusalError
 	for _, table := range p.tables {
 		trace := introspect.TraceOf(p.home, table)
 		if _, found := trace.Carrier(triggers); !found && started == p.relation.Ref {
@@ -210,7 +210,7 @@ func (p *plan) checkNotRenamed(ctx context.Context) error {
 		case err != nil:
 			return err
 		case likeness == introspect.Same:
-			return p.refuse(fault.Refusal{Problem: "it seems to be the protected table " + table.Name + " under a new name", Fix: keep}, "treat it as a new table")
+			return p.refuse(fault.RefusalError{Problem: "it seems to be the protected table " + table.Name + " under a new name", Fix: keep}, "treat it as a new table")
 		case likeness == introspect.Similar:
 			refusal.Problem = "it has rows, and access columns of the protected table " + table.Name + ", which is gone"
 			refusal.Fix = "if they were copied from there, " + keep + "; if not, `" + suggest.Command("unprotect", table.Name) + "`"
@@ -241,7 +241,7 @@ func (p *plan) checkInPlace(ctx context.Context, forced string) error {
 	if now == "" || err != nil {
 		return err
 	}
-	return p.refuse(fault.Refusal{
+	return p.refuse(fault.RefusalError{
 		Problem: "the table that was registered under this name seems to be " + now + " now",
 		Fix:     "run `" + suggest.Command("rename", p.table, now) + "` to keep its settings and grants with it, or drop " + now + " if it is only an old copy",
 	}, forced)

@@ -172,7 +172,7 @@ func (p *plan) checkSameIDs(ctx context.Context, users *catalog.Users) error {
 			return err
 		}
 		if count > 0 {
-			return p.refuse(fault.Refusal{
+			return p.refuse(fault.RefusalError{
 				Problem: "its key has changed, and some grants, denies, roles or bans belong to IDs that " + users.Key.Name + " does not have",
 				Fix:     "restore the old IDs, and then change them with UPDATE, which all of those follow",
 			}, "go on without them")
