@@ -33,6 +33,8 @@ type Dialect struct {
 	Lacks string
 	// LooseText is set if = on text may ignore case or padding, or coerce it to a number.
 	LooseText bool
+	// TextAboveNumbers is set if text is never converted to be compared with a number, and counts as greater.
+	TextAboveNumbers bool
 	// NullInt is a NULL that makes a UNION's column an integer.
 	NullInt string
 	// JSONArray builds a JSON array, as text, from a list of expressions.
@@ -192,7 +194,7 @@ func (d *Dialect) KeyList(kind catalog.Kind, ids []string) string {
 // Rebind turns each ? outside quotes into the dialect's own placeholder. It is for
 // rowperm's own statements, which have no comments or backslashes.
 func (d *Dialect) Rebind(sql string) string {
-	if d.Name != sqldb.Postgres {
+	if d.Numbered == "" || d.Numbered == "?" {
 		return sql
 	}
 	var b strings.Builder

@@ -7,7 +7,6 @@ import (
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/cond"
 	"github.com/rowperm/rowperm/internal/sql/dialect"
-	"github.com/rowperm/rowperm/sqldb"
 )
 
 // Template is a statement whose parameters are not bound yet. It is never changed.
@@ -43,7 +42,7 @@ func (r ref) value(d *dialect.Dialect, callerArgs []any, now int64, decisions []
 		return v.Encoded(func() string { return d.IntList(v.Ints) })
 	case v.List:
 		return v.Encoded(func() string { return d.List(v.Texts) })
-	case v.Kind == "" && d.Name == sqldb.SQLite:
+	case v.Kind == "" && d.TextAboveNumbers:
 		return numberIfExact(v.Arg)
 	default:
 		return v.Arg
