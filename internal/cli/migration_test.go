@@ -317,7 +317,7 @@ func (w *migratedWorld) finish() {
 	table, tableErr := schema.Protect(w.Context(), w.db.DB, schema.Table{Name: w.table})
 	users, usersErr := schema.RegisterUsers(w.Context(), w.db.DB, schema.Users{Table: w.users})
 	must.OK(w, tableErr, usersErr)
-	if left := append(table.Changes, users.Changes...); len(left) > 0 {
+	if left := slices.Concat(table.Changes, users.Changes); len(left) > 0 {
 		w.Errorf("the repair did not %v", left)
 	}
 	w.db.Run(w, "DELETE FROM "+w.table)
