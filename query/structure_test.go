@@ -177,6 +177,16 @@ func TestLostTriggersFailClosed(t *testing.T) {
 		s.want(rowperm.ErrNotMigrated, "SELECT id FROM seats", "rowperm users people")
 		must.Value(schema.RegisterUsers(ctx, db.DB, schema.Users{Table: "people"}))
 		s.want(nil, "SELECT id FROM seats")
+
+		// A protected table does not become public by taking a public one's name.
+		db.Run(t, "CREATE TABLE colours (id int)")
+		must.Value(schema.DeclarePublic(ctx, db.DB, "colours"))
+		s.want(nil, "SELECT id FROM colours")
+		s.migrate("DROP TABLE colours; ALTER TABLE docs RENAME TO colours")
+		s.want(rowperm.ErrRefused, "SELECT id FROM colours", "rowperm rename docs colours")
+		must.Value(schema.Unprotect(ctx, db.DB, "colours"))
+		must.Value(schema.Rename(ctx, db.DB, "docs", "colours"))
+		s.want(nil, "SELECT id FROM colours")
 	})
 }
 

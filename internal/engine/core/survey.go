@@ -179,6 +179,9 @@ func (s *survey) findUnsafe(st *lineage.Structure, w ddl.Writer) {
 			if shown := st.Overlapping(outline.Ref, false); shown != nil {
 				s.unsafe[table.Name] = fault.New(rowperm.ErrRefused, table.Name, "it is declared public, but shares its rows with the protected table %s: "+
 					"use that table, and run `%s`", shown[0].Name, suggest.Command("unprotect", table.Name))
+			} else if was := introspect.FormerName(outline, st.Tables); was != "" {
+				s.unsafe[table.Name] = fault.New(rowperm.ErrRefused, table.Name, "it is declared public, but is the protected table %s under a new name: "+
+					"run `%s`, and then `%s`", was, suggest.Command("unprotect", table.Name), suggest.Command("rename", was, table.Name))
 			}
 		case w.LacksTriggers(outline, w.RowCleanup(&introspect.Relation{Ref: outline.Ref, Type: outline.Type}, table)):
 			s.unsafe[table.Name] = lostTriggers(table.Name, "an old row's grants", suggest.Command("protect", table.Name))

@@ -46,6 +46,18 @@ func (t Trace) Carrier(triggers []Trigger) (carrier Ref, found bool) {
 	return carrier, found
 }
 
+// FormerName returns the name of the registered table whose triggers a relation has, or "".
+func FormerName(outline *Outline, tables []*catalog.Table) string {
+	for _, trigger := range outline.Triggers {
+		for _, table := range tables {
+			if !table.Public && strings.HasPrefix(trigger, NamePrefix(table.Name)+"delete_") {
+				return table.Name
+			}
+		}
+	}
+	return ""
+}
+
 // Likeness says how sure it is that a relation is a traced table under another name.
 type Likeness int
 
