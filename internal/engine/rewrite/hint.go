@@ -25,8 +25,8 @@ const (
 	// sampleRows is how many rows are read to see how thinly a user's are spread.
 	sampleRows = 1000
 
-	// A table that is still growing is counted more often.
-	hintAge, growingAge, retryAge = 5 * time.Minute, time.Minute, 10 * time.Second
+	// A large table stays large, so it is counted less often.
+	hintAge, largeAge, retryAge = time.Minute, 5 * time.Minute, 10 * time.Second
 	// spareTimeout bounds a count on a second connection, which may wait for the caller's own locks.
 	spareTimeout = time.Second
 	mostHints    = 50_000
@@ -93,9 +93,9 @@ func (c counter) table() hint {
 			s.err = json.Unmarshal([]byte(list), &h.indexed)
 		}
 		if h.rows < largeTable {
-			return h, growingAge
+			return h, hintAge
 		}
-		return h, hintAge
+		return h, largeAge
 	})
 }
 

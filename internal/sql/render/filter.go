@@ -22,6 +22,7 @@ func (s Scope) Filter() {
 		return
 	}
 	s.w.Text("(")
+	src.gathered = true
 	src.isCandidate()
 	s.w.Text(" AND ")
 	src.opaqueSubjects = true
@@ -68,8 +69,8 @@ func (s sources) decide(screen bool) {
 // grantsMayMatter passes for at least the rows whose answer an object grant changes.
 func (s sources) grantsMayMatter() {
 	w := s.w
-	switch w.dialect.Name {
-	case sqldb.SQLite:
+	switch {
+	case w.dialect.Name == sqldb.SQLite:
 		// SQLite would read all the user's grants into a set, even for a few rows.
 		s.Expr(cond.Negate(s.unshared))
 		if s.deny != nil {
@@ -79,7 +80,8 @@ func (s sources) grantsMayMatter() {
 		}
 		return
 	// The other two choose by cost between a probe for each row and a set, each for its own spelling.
-	case sqldb.MySQL:
+	// Given IN, PostgreSQL takes the set and counts no probes, which keeps a gathered page below the cost at which JIT starts.
+	case w.dialect.Name == sqldb.MySQL || s.gathered:
 		key := s.keyAsGranted()
 		if key == s.key() {
 			key = dialect.Fill(w.dialect.BeforeIn, key)
@@ -96,6 +98,10 @@ func (s sources) grantsMayMatter() {
 		s.inElements("subject", some.Subjects)
 	} else {
 		w.anyOf(func() { s.inElements("subject", s.allow.Subjects) }, func() { s.inElements("subject", some.Subjects) })
+	}
+	if s.gathered {
+		// PostgreSQL makes a set only of what it expects to fit in memory.
+		s.subjectsSeemRare()
 	}
 	w.Text(")")
 }

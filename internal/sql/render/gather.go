@@ -78,10 +78,11 @@ func (s sources) isCandidate() {
 		w.Text("SELECT ", s.grantKey())
 		s.fromUsersAllows()
 	}
-	// Only PostgreSQL combines indexes for an OR that has a subquery. It searches the array anew for each shared row.
+	// Only PostgreSQL combines indexes for an OR that has a subquery.
 	s.opaque = w.dialect.Name == sqldb.Postgres
 	if s.opaque && (s.decision.Table.Remote || s.decision.Form != cond.Union) {
-		w.anyOf(append(s.indexedTests(), func() {
+		// If the indexes do not settle the OR, it is tested on each row, which searches the array anew for each shared one.
+		w.anyOf(append(s.indexedTests(!s.decision.Table.Remote), func() {
 			if len(s.rules) > 0 && !s.decision.Table.Remote {
 				// A rule's index may not serve. Every row is then tested, and the array must not be searched for each.
 				s.grantsMayMatter()
@@ -106,6 +107,12 @@ func (s sources) isCandidate() {
 // hold most grants, it would otherwise scan them all for everybody.
 func (s sources) fromUsersAllows() {
 	s.fromUsersGrants(s.allow)
+	s.subjectsSeemRare()
+}
+
+// subjectsSeemRare relies on each kind of subject starting with a small letter before z.
+func (s sources) subjectsSeemRare() {
+	s.opaque = s.w.dialect.Name == sqldb.Postgres
 	s.seemsRare("subject", "(SELECT CAST('a' AS text))", "(SELECT CAST('z' AS text))")
 }
 
@@ -113,7 +120,7 @@ func (s sources) fromUsersAllows() {
 func (s sources) unsharedKeys() []func() {
 	s.alias = ownAlias
 	selects := []func(){func() { s.w.Text("SELECT ", s.key(), " AS rowperm_key FROM ", s.table(), " WHERE 1 = 0") }}
-	for i, test := range s.indexedTests() {
+	for i, test := range s.indexedTests(false) {
 		selects = append(selects[:i], func() {
 			s.w.Text("SELECT ", s.key(), " AS rowperm_key FROM ", s.table(), " WHERE ")
 			s.before(s.orgGate())
@@ -124,11 +131,20 @@ func (s sources) unsharedKeys() []func() {
 }
 
 // indexedTests returns the tests whose OR is unshared, each in the words of its index.
-func (s sources) indexedTests() (tests []func()) {
-	if s.w.dialect.Name == sqldb.MySQL {
+// With onlyIndexed they leave out what rowperm's indexes do not hold, and so may pass more rows.
+func (s sources) indexedTests(onlyIndexed bool) (tests []func()) {
+	switch {
+	case s.w.dialect.Name == sqldb.MySQL:
 		tests = s.openRanges()
-	} else if s.other || s.hasMask() {
+	case !s.other && !s.hasMask():
+	case onlyIndexed:
+		// The test of the key keeps this OR apart from the one around it.
+		tests = append(tests, func() { s.w.Text(Open(s.mode(), s.group()), " AND ", s.key(), " IS NOT NULL") })
+	default:
 		tests = append(tests, s.openRows)
+	}
+	if onlyIndexed {
+		s.owned = cond.True
 	}
 	if s.groups != nil {
 		tests = append(tests, func() {

@@ -42,6 +42,12 @@ func (d documents) shapesUseIndexes(t *testing.T) {
 	if d.Dialect() != sqldb.Postgres {
 		return
 	}
+	// If the test for candidates were made on each row, its array would be searched for each of many new shares.
+	sql, args, err := query.Guard(d.user(t, sparse), count).ToSql()
+	must.OK(t, err)
+	if plan, _ := d.runGenericPlan(t, sql, args); regexp.MustCompile(`"Filter": "[^"]*c_uid = ANY`).MatchString(plan) {
+		t.Errorf("the indexes do not settle which rows are candidates:\n%s", plan)
+	}
 	// A user who sees much must not pay for all of it.
 	for _, id := range []int{shared, dense, manyGroups} {
 		for _, statement := range []sq.SelectBuilder{lookup, byKey, byKey.Where("c_uid > ?", 15000), newest} {
@@ -91,5 +97,5 @@ func (d documents) runGenericPlan(t *testing.T, sql string, args []any) (plan st
 		Plan planNode `json:"Plan"`
 	}
 	must.OK(t, json.Unmarshal(results[0].Rows[0][0], &explained))
-	return strings.Join(regexp.MustCompile(`"(Node Type|Index Name|Actual Rows)": .*`).FindAllString(string(results[0].Rows[0][0]), -1), " "), explained[0].Plan.rowsRead()
+	return strings.Join(regexp.MustCompile(`"(Node Type|Index Name|Actual Rows|Filter)": .*`).FindAllString(string(results[0].Rows[0][0]), -1), " "), explained[0].Plan.rowsRead()
 }

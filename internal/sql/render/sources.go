@@ -24,6 +24,8 @@ type sources struct {
 	// unshared is every alternative but the object grants.
 	unshared    cond.Expr
 	allow, deny *cond.Granted
+	// gathered is set if the statement reads all the user's object grants in any case.
+	gathered bool
 }
 
 func (s Scope) sorted() sources {
