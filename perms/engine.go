@@ -19,7 +19,8 @@ const (
 type Engine core.Engine
 
 // Open checks that the database is migrated, and reads its policy. It changes
-// nothing and starts no goroutine, so there is nothing to close.
+// nothing and leaves nothing running, so there is nothing to close. Loading a
+// user may start a check of the tables' structure, which ends within ten seconds.
 func Open(ctx context.Context, db sqldb.DB, options ...Option) (*Engine, error) {
 	config := core.Config{Timeout: defaultTimeout, MaxAge: defaultMaxAge, Rules: map[string]core.RuleFunc{}}
 	for _, option := range options {
