@@ -129,6 +129,9 @@ func (m *merge) mergeItems(ctx context.Context, stored []*catalog.Item) error {
 			return err
 		}
 	}
+	if m.dryRun || len(missing) == 0 {
+		return nil
+	}
 	// Links and assignments need the new items' IDs.
 	all, err := m.Items(ctx, store.ItemFilter{Scope: store.AllOrgs})
 	for i := range all {

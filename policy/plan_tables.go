@@ -87,7 +87,9 @@ func (p *plan) planTables(ctx context.Context) {
 		}
 		p.define("table", name)
 	}
-	p.checkPublic(ctx, public)
+	if len(public) > 0 {
+		p.checkPublic(ctx, public)
+	}
 }
 
 // checkPublic refuses a public table that shares its rows with one that the same file protects. Package schema sees only one at a time.

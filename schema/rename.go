@@ -249,8 +249,11 @@ func (p *plan) checkInPlace(ctx context.Context, forced string) error {
 
 // explainMissing adds the way out to the error for a table that is not found, if it is registered and was renamed.
 func (p *plan) explainMissing(ctx context.Context, name string, missing error) error {
+	if !errors.Is(missing, rowperm.ErrUnknownTable) {
+		return missing
+	}
 	// The search is a courtesy, so its own failures are left out.
-	if now, _ := p.renamedTo(ctx, name); now != "" && errors.Is(missing, rowperm.ErrUnknownTable) {
+	if now, _ := p.renamedTo(ctx, name); now != "" {
 		return fault.New(rowperm.ErrUnknownTable, name, "it seems to have been renamed to %s: run `%s`, and use the new name in your code or policy file",
 			now, suggest.Command("rename", name, now))
 	}
