@@ -28,7 +28,9 @@ func (p *plan) planRemovals(ctx context.Context) {
 	}
 	p.then(phaseEdges, p.writeEdges(OpRemove, extra))
 	if p.prune {
-		p.uses, p.err = p.store.Uses(ctx)
+		uses, err := p.store.Uses(ctx)
+		p.uses = uses
+		p.keep(err)
 	}
 	p.extraActions()
 	p.extraTables(ctx)
