@@ -10,6 +10,7 @@ import (
 
 	"github.com/rowperm/rowperm"
 	"github.com/rowperm/rowperm/internal/model/catalog"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/perms"
 	"github.com/rowperm/rowperm/schema"
 )
@@ -203,7 +204,10 @@ func (e exporter) tables() block {
 }
 
 // usualColumns are the names that a table's columns have unless the file gives others.
-var usualColumns = schema.Columns{Key: "c_uid", Owner: "c_owner", Group: "c_group", Mode: "c_unixperms", Status: "c_status", Org: "c_org"}
+var usualColumns = schema.Columns{
+	Key: introspect.KeyColumn, Owner: introspect.OwnerColumn, Group: introspect.GroupColumn,
+	Mode: introspect.ModeColumn, Status: introspect.StatusColumn, Org: introspect.OrgColumn,
+}
 
 func (e exporter) tableBlock(t schema.Table) block {
 	columns := slices.DeleteFunc(columnSettings(t.Columns), func(s setting) bool { return slices.Contains(columnSettings(usualColumns), s) })

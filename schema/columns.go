@@ -9,17 +9,10 @@ import (
 	"github.com/rowperm/rowperm/internal/ddl"
 	"github.com/rowperm/rowperm/internal/model/catalog"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 )
 
-const (
-	defaultOwnerColumn  = "c_owner"
-	defaultGroupColumn  = "c_group"
-	defaultModeColumn   = "c_unixperms"
-	defaultStatusColumn = "c_status"
-	defaultOrgColumn    = "c_org"
-
-	otherBits = rowperm.OtherRead | rowperm.OtherWrite | rowperm.OtherDelete
-)
+const otherBits = rowperm.OtherRead | rowperm.OtherWrite | rowperm.OtherDelete
 
 func (pr *protection) checkValues(context.Context) error {
 	t := pr.asked
@@ -44,7 +37,7 @@ func (pr *protection) checkValues(context.Context) error {
 
 func (pr *protection) planOrg(ctx context.Context) (err error) {
 	name := cmp.Or(pr.asked.Columns.Org, pr.kept.Org.Name)
-	column, found := pr.relation.Column(cmp.Or(name, defaultOrgColumn))
+	column, found := pr.relation.Column(cmp.Or(name, introspect.OrgColumn))
 	switch {
 	case found:
 		pr.finishColumn(column, "")
@@ -57,7 +50,7 @@ func (pr *protection) planOrg(ctx context.Context) (err error) {
 		return nil
 	}
 	pr.new.Org = catalog.Column{
-		Name: cmp.Or(name, defaultOrgColumn),
+		Name: cmp.Or(name, introspect.OrgColumn),
 		Kind: cmp.Or(catalog.Kind(pr.asked.OrgType), pr.kept.Org.Kind, catalog.Text),
 	}
 	if pr.asked.Existing.Org == "" {

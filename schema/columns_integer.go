@@ -27,9 +27,9 @@ type integerColumn struct {
 func (pr *protection) planIntegers(ctx context.Context) error {
 	asked, kept, table := pr.asked, pr.kept, pr.new
 	table.Defaults.InColumns = true
-	table.Group = cmp.Or(asked.Columns.Group, kept.Group, defaultGroupColumn)
-	table.Mode = cmp.Or(asked.Columns.Mode, kept.Mode, defaultModeColumn)
-	table.Status = cmp.Or(asked.Columns.Status, kept.Status, defaultStatusColumn)
+	table.Group = cmp.Or(asked.Columns.Group, kept.Group, introspect.GroupColumn)
+	table.Mode = cmp.Or(asked.Columns.Mode, kept.Mode, introspect.ModeColumn)
+	table.Status = cmp.Or(asked.Columns.Status, kept.Status, introspect.StatusColumn)
 	group := integerColumn{name: &table.Group, bits: 63, purpose: "stored groups", value: int64(rowperm.GroupRoot)}
 	mode := integerColumn{name: &table.Mode, bits: 9, purpose: "a mode", value: int64(rowperm.DefaultMode)}
 	status := integerColumn{name: &table.Status, bits: 15, purpose: "many statuses"}

@@ -18,7 +18,7 @@ func (pr *protection) planOwner(ctx context.Context) (err error) {
 		kind = pr.people.Key.Kind
 	}
 	pr.new.Defaults.NoOwner = pr.asked.Defaults.NoOwner || pr.kept.Defaults.NoOwner
-	name := cmp.Or(pr.asked.Columns.Owner, pr.kept.Owner.Name, defaultOwnerColumn)
+	name := cmp.Or(pr.asked.Columns.Owner, pr.kept.Owner.Name, introspect.OwnerColumn)
 	if column, found := pr.relation.Column(name); found {
 		if !pr.finishColumn(column, pr.ownerDefault(column.Kind)) {
 			pr.dropOwnerDefault(column)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rowperm/rowperm/internal/engine/rulefit"
 	"github.com/rowperm/rowperm/internal/model/fault"
+	"github.com/rowperm/rowperm/internal/sql/introspect"
 	"github.com/rowperm/rowperm/internal/util/suggest"
 )
 
@@ -187,9 +188,9 @@ func (pr *protection) checkDrift(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if pr.relation.Has(defaultOrgColumn) && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
+	if pr.relation.Has(introspect.OrgColumn) && !pr.first && !kept.Tenant() && !pr.asked.Tenant && asked.Org == "" {
 		err = pr.refuse(fault.RefusalError{
-			Problem: "its new column " + defaultOrgColumn + " would make it a tenant table",
+			Problem: "its new column " + introspect.OrgColumn + " would make it a tenant table",
 			Fix:     "if that is meant, run `" + suggest.Command("protect --tenant", pr.table) + "`; if not, rename the column",
 		}, "make it one")
 	}

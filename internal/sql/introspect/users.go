@@ -13,6 +13,11 @@ import (
 const (
 	UsersTable        = "t_user"
 	KeyColumn         = "c_uid"
+	OwnerColumn       = "c_owner"
+	GroupColumn       = "c_group"
+	ModeColumn        = "c_unixperms"
+	StatusColumn      = "c_status"
+	OrgColumn         = "c_org"
 	UsernameColumn    = "c_username"
 	MembershipsColumn = "c_group_memberships"
 )
